@@ -1,36 +1,103 @@
-"""The quality benchmarks' instances, their reference fronts, and the share of one that is found."""
+"""The benchmarks' instances, their reference fronts, and the share of one that is found."""
 
 import os
 from pathlib import Path
 
 import numpy as np
 
-from pymoo_medad import load_instance, random_motsp
+from pymoo_medad import MOTSP, load_instance, random_motsp
 
-OWN_FRONTS = Path(__file__).parent / "fronts"
-# The defaults were tuned on seed 1 of these kinds, so the benchmarks use another.
-SYNTHETIC_SEED = 2
+
+def data_folder(name):
+    """A folder beside the TSPLIB files."""
+    folder = Path(os.environ.get("PYMOO_MEDAD_DATA", ".")).resolve().parent / name
+    if not folder.is_dir():
+        raise SystemExit(f"skipped: there is no folder {name!r} beside PYMOO_MEDAD_DATA")
+    return folder
+
+
+ATSP_OPTIMA = {
+    "br17": 39,
+    "ftv33": 1286,
+    "ry48p": 14422,
+    "ft53": 6905,
+    "ft70": 38673,
+    "kro124p": 36230,
+}
 
 
 def load_case(name):
-    """A kro instance, or a synthetic one such as clustered100, matrix100 or asymmetric100."""
+    """Return the problem, and its exact or best-known front, or None.
+
+    A name with a seed, such as towns120-2, is one of our own synthetic instances.
+    """
+    if name in ATSP_OPTIMA:
+        path = data_folder("tsplib") / f"{name}.atsp"
+        return MOTSP.from_files(path), np.array([[ATSP_OPTIMA[name]]])
     if name.startswith("kro"):
-        return load_instance(name)
-    kind = name.rstrip("0123456789")
-    return random_motsp(int(name.removeprefix(kind)), seed=SYNTHETIC_SEED, kind=kind)
+        problem, path = load_instance(name), data_folder("fronts") / f"{name}.txt"
+        return problem, np.loadtxt(path) if path.is_file() else problem.pareto_front()
+    if "-" in name:
+        size, seed = name.split("-")
+        kind = size.rstrip("0123456789")
+        return synthetic(kind, int(size.removeprefix(kind)), int(seed)), None
+    data = np.load(data_folder("cases") / f"{name}.npz")
+    route = {}
+    if "start" in data:
+        first, last = (None if data[end] < 0 else int(data[end]) for end in ("start", "end"))
+        route = {"closed": False, "first": first, "last": last}
+    return MOTSP(data["costs"], **route), data["front"].astype(float)
 
 
-def reference_front(name):
-    """The best-known points: ours, or those in the folder `fronts` beside the TSPLIB files."""
-    beside_data = Path(os.environ.get("PYMOO_MEDAD_DATA", ".")).resolve().parent / "fronts"
-    for path in (OWN_FRONTS / f"{name}.txt", beside_data / f"{name}.txt"):
-        if path.is_file():
-            return np.loadtxt(path)
-    return None
+def synthetic(kind, n, seed):
+    rng = np.random.default_rng(seed)
+    if kind in ("from", "between"):
+        return random_motsp(n, seed=seed, closed=False, first=0, last=1 if kind != "from" else None)
+    if kind == "hills":
+        return MOTSP(np.rint(random_motsp(n, seed=seed).costs * rng.uniform(0.97, 1.03, (2, n, n))))
+    if kind == "towns":  # tight clusters, and times that follow the distances
+        centres = rng.uniform(0, 1e5, (n // 8, 2))[rng.integers(n // 8, size=n)]
+        xy = centres + rng.normal(0, 1, (n, 2)) * rng.uniform(200, 3000, (n, 1))
+        metres = MOTSP.from_coordinates([xy]).costs[0] * _both_ways(rng.uniform(1.1, 1.4, (n, n)))
+        seconds = metres**0.9 / 7 * _both_ways(rng.uniform(0.9, 1.1, (n, n)))
+        return MOTSP(np.rint([metres, seconds] * rng.uniform(0.985, 1.015, (2, n, n))))
+    if kind == "streets":
+        return _streets(n, rng)
+    return random_motsp(n, seed=seed, kind=kind)
+
+
+def _both_ways(matrix):
+    return np.triu(matrix) + np.triu(matrix, 1).T
+
+
+def _streets(n, rng, side=30):
+    """The quickest ways through a grid in which a fifth of the lanes are closed."""
+    from scipy.sparse.csgraph import dijkstra
+
+    corners = np.indices((side, side)).reshape(2, -1).T
+    is_lane = np.abs(corners[:, None] - corners).sum(axis=2) == 1
+    metres = is_lane * _both_ways(rng.uniform(80, 200, is_lane.shape))
+    seconds = metres / _both_ways(rng.choice([4, 8, 14], is_lane.shape))
+    seconds *= np.where(rng.random(is_lane.shape) < 0.2, 100, 1)
+    stops = rng.choice(side * side, n, replace=False)
+    times, before = dijkstra(seconds, indices=stops, return_predecessors=True)
+    lengths = np.zeros(times.shape)
+    for row, order in enumerate(np.argsort(times, axis=1)):
+        for corner in order[1:]:
+            came = before[row, corner]
+            lengths[row, corner] = lengths[row, came] + metres[came, corner]
+    return MOTSP(np.rint([lengths[:, stops], times[:, stops]]))
 
 
 def share_found(F, reference):
-    """The share of two-objective reference points that a point of F equals or dominates."""
+    """The share of reference points that a point of F equals or dominates, for up to 2 objectives."""
+    F = np.atleast_2d(F)
     F = F[np.argsort(F[:, 0])]
     last = np.searchsorted(F[:, 0], reference[:, 0], side="right") - 1
-    return float(np.mean((last >= 0) & (F[last, 1] <= reference[:, 1])))
+    return float(np.mean((last >= 0) & (F[last, -1] <= reference[:, -1])))
+
+
+def print_table(header, rows):
+    print(f"| {header} |\n" + "|---" * (header.count("|") + 1) + "|")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -3,34 +3,46 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from pymoo_medad import _version1
+
+__version__ = "0.2.0"
+_version1.install()
 
 if TYPE_CHECKING:
     from pymoo_medad.algorithms.bicriterion_ant import BicriterionAnt
+    from pymoo_medad.algorithms.fit.presets import permutation_moead, permutation_nsga2
+    from pymoo_medad.algorithms.fit.resuming import resume
     from pymoo_medad.algorithms.medad import MEDAD
     from pymoo_medad.algorithms.memetic import MemeticMEDAD
-    from pymoo_medad.algorithms.presets import permutation_moead, permutation_nsga2
-    from pymoo_medad.fronts import load_front, save_front
-    from pymoo_medad.indicators import Coverage
+    from pymoo_medad.exact.proof import prove_front
     from pymoo_medad.model.sampling import EDASampling
     from pymoo_medad.problems.instances import load_instance
     from pymoo_medad.problems.motsp import MOTSP
     from pymoo_medad.problems.synthetic import random_motsp
+    from pymoo_medad.results.choice import choose, representatives
+    from pymoo_medad.results.coverage import Coverage
+    from pymoo_medad.results.export import save_route
+    from pymoo_medad.results.saving import load_front, save_front
 
 # Imported on first use, so that `pymoo-medad --help` does not wait for pymoo and numba.
 _HOMES = {
     "BicriterionAnt": "algorithms.bicriterion_ant",
-    "Coverage": "indicators",
+    "Coverage": "results.coverage",
     "EDASampling": "model.sampling",
     "MEDAD": "algorithms.medad",
     "MOTSP": "problems.motsp",
     "MemeticMEDAD": "algorithms.memetic",
-    "load_front": "fronts",
+    "choose": "results.choice",
+    "prove_front": "exact.proof",
+    "representatives": "results.choice",
+    "resume": "algorithms.fit.resuming",
+    "save_route": "results.export",
+    "load_front": "results.saving",
     "load_instance": "problems.instances",
-    "permutation_moead": "algorithms.presets",
-    "permutation_nsga2": "algorithms.presets",
+    "permutation_moead": "algorithms.fit.presets",
+    "permutation_nsga2": "algorithms.fit.presets",
     "random_motsp": "problems.synthetic",
-    "save_front": "fronts",
+    "save_front": "results.saving",
 }
 
 __all__ = [
@@ -40,12 +52,17 @@ __all__ = [
     "Coverage",
     "EDASampling",
     "MemeticMEDAD",
+    "choose",
     "load_front",
     "load_instance",
     "permutation_moead",
     "permutation_nsga2",
+    "prove_front",
     "random_motsp",
+    "representatives",
+    "resume",
     "save_front",
+    "save_route",
 ]
 
 

@@ -3,7 +3,8 @@
 import difflib
 import inspect
 import math
-from collections.abc import Callable, Iterable
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -47,6 +48,30 @@ def keywords(owner: str, given: Iterable[str], *takers: Callable[..., Any]) -> N
             close = difflib.get_close_matches(name, known, n=1)
             hint = f"; did you mean {close[0]!r}?" if close else ""
             raise TypeError(f"{owner} got an unexpected argument {name!r}{hint}")
+
+
+def position(what: str, given: Any, names: Sequence[str]) -> int:
+    """Find a city or an objective by its name, or by its position if `given` is an integer."""
+    if isinstance(given, Integral) and not isinstance(given, bool):
+        if not 0 <= int(given) < len(names):
+            hint = f"; to give a name, write {str(given)!r}" if str(given) in names else ""
+            raise ValueError(f"{what}: position {given} is not in 0 to {len(names) - 1}{hint}")
+        return int(given)
+    if not isinstance(given, str):
+        raise TypeError(f"{what} must be a name or a position, not {given!r}")
+    if given in names:
+        return names.index(given)
+    keys = [name_key(name) for name in names]
+    if keys.count(name_key(given)) == 1:
+        return keys.index(name_key(given))
+    close = difflib.get_close_matches(name_key(given), keys, n=3, cutoff=0)
+    nearest = ", ".join(repr(names[keys.index(key)]) for key in close)
+    raise ValueError(f"{what}: there is no {given!r}; the nearest names are {nearest}")
+
+
+def name_key(name: str) -> str:
+    """Names that differ only in letter case, spacing or Unicode form are one name."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def problem_size(n_cities: int, n_obj: int = 1) -> None:

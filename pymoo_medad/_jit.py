@@ -16,7 +16,7 @@ from numba.extending import register_jitable
 Index = Any
 """An integer whose width and sign matter to numba: unsigned ones index without a check."""
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _digest_of_kernel_sources() -> str:

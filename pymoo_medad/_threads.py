@@ -6,13 +6,16 @@ or when two threads enter them, and `concurrent.futures` is too slow for jobs of
 
 import os
 import threading
+import time
 import weakref
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from queue import SimpleQueue
 from typing import Any
 
 import numba
+import numpy as np
 
 _LEAST_STEPS = 4000  # less work than this does not pay for waking a thread
 
@@ -126,3 +129,18 @@ class Team:
 
     def close(self) -> None:
         _dismiss(self._helpers)
+
+
+@contextmanager
+def alarm(deadline: float) -> Iterator[np.ndarray]:
+    """Yield a flag that kernels can poll. It is set at `deadline`, a value of `time.time`."""
+    flag, wait = np.zeros(1, dtype=np.bool_), deadline - time.time()
+    flag[0] = wait <= 0
+    timer = threading.Timer(wait, flag.fill, [True]) if 0 < wait < threading.TIMEOUT_MAX else None
+    if timer is not None:
+        timer.start()
+    try:
+        yield flag
+    finally:
+        if timer is not None:
+            timer.cancel()

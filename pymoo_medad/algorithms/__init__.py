@@ -1,1 +1,1 @@
-"""The pymoo algorithms."""
+"""The three algorithms. What fits them to pymoo is in `fit`."""

@@ -4,16 +4,19 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
 
 from pymoo_medad import _checks
 from pymoo_medad._rng import new_key
-from pymoo_medad.algorithms.base import TourAlgorithm
-from pymoo_medad.algorithms.batch import Batch
+from pymoo_medad.algorithms.fit.algorithm import TourAlgorithm
+from pymoo_medad.algorithms.fit.start import Start
 from pymoo_medad.model import pheromone
-from pymoo_medad.model.prior import FORBIDDEN, SHORTEST, objective_scales, prior_lengths
+from pymoo_medad.model.prior import FORBIDDEN, SHORTEST, prior_lengths
 from pymoo_medad.model.sampling import MAX_ALPHA
-from pymoo_medad.problems.costs import as_costs
-from pymoo_medad.problems.structure import Structure, examine
+from pymoo_medad.problems.batch import Batch
+from pymoo_medad.problems.motsp import Tables
+from pymoo_medad.problems.scales import objective_scales
+from pymoo_medad.problems.structure import Structure, as_prior, examine
 
 _LEAST_PHEROMONE = 1e-150
 
@@ -34,9 +37,11 @@ class BicriterionAnt(TourAlgorithm):
         The exponents of the pheromone and of the costs, from 0 to 100.
     rho
         The share of the pheromone that evaporates in each generation.
-    costs, sampling, n_threads, **kwargs
+    costs, sampling, repair, n_threads, **kwargs
         As in `MEDAD`.
     """
+
+    _LIVE = (*TourAlgorithm._LIVE, "_heuristic", "_pheromone", "_colony", "_archive")
 
     def __init__(
         self,
@@ -45,30 +50,34 @@ class BicriterionAnt(TourAlgorithm):
         alpha: float = 1.0,
         beta: float = 2.0,
         rho: float = 0.1,
-        costs: Any = None,
-        sampling: Any = None,
+        costs: Tables | None = None,
+        sampling: Start = None,
+        repair: Repair | None = None,
         n_threads: int | None = None,
         **kwargs: Any,
     ) -> None:
-        super().__init__(sampling=sampling, n_threads=n_threads, **kwargs)
+        super().__init__(sampling=sampling, repair=repair, n_threads=n_threads, **kwargs)
         self.pop_size = _checks.integer("pop_size", pop_size, 1, _checks.MAX_POP_SIZE)
         self.alpha = _checks.number("alpha", alpha, 0, MAX_ALPHA)
         self.beta = _checks.number("beta", beta, 0, MAX_ALPHA)
         self.rho = _checks.number("rho", rho, 0, 1)
-        self.costs = None if costs is None else as_costs(costs)
+        self.costs, self._cost_labels = as_prior(costs)
 
     def _prepare(self, problem: Problem) -> Structure:
-        structure = examine(problem, self.costs)
+        structure = examine(problem, self.costs, self._cost_labels)
         if problem.n_obj != 2:
             raise ValueError(f"BicriterionAnt needs 2 objectives, not {problem.n_obj}; use MEDAD")
         n, prior = structure.n_cities, structure.prior
         _checks.model_size(self.pop_size, n)
         scales = np.ones(1) if prior is None else objective_scales(prior, normalize=True)
-        lengths = prior_lengths(prior, scales, n)[:n, :n].astype(float)
+        lengths = prior_lengths(prior, scales, structure.route)[:n, :n].astype(float)
         log_eta = -self.beta * np.log(np.maximum(lengths, SHORTEST))
         level = np.where(lengths[:, :, 0] < FORBIDDEN / 2, log_eta[:, :, -1], pheromone.EXCLUDED)
         slope = log_eta[:, :, 0] - log_eta[:, :, -1]
-        self._heuristic = pheromone.new_heuristic(level, slope, self.pop_size)
+        first = (
+            -1 if structure.route.closed or structure.route.first is None else structure.route.first
+        )
+        self._heuristic = pheromone.new_heuristic(level, slope, self.pop_size, first)
         # tau1 and tau2 start equal and get the same deposits, so one matrix stands for both.
         self._pheromone = np.ones((n, n))
         return structure
@@ -92,7 +101,7 @@ class BicriterionAnt(TourAlgorithm):
         n_groups = len(self._heuristic.bounds)
         self._team.split(walk, n_groups, n * self.pop_size // n_groups)
         self._structure.standardize(tours)
-        return tours
+        return self._repaired(tours)
 
     def _accept(self, batch: Batch) -> bool:
         best = batch.front()
@@ -115,5 +124,15 @@ class BicriterionAnt(TourAlgorithm):
     def _front(self) -> Batch:
         return self._archive
 
+    def _store(self) -> dict[str, Any]:
+        tours = {"colony": self._colony.stored(), "archive": self._archive.stored()}
+        return {**tours, "pheromone": self._pheromone}
+
+    def _restore(self, stored: dict[str, Any] | None) -> None:
+        super()._restore(stored)
+        if stored:
+            self._colony, self._archive = Batch(**stored["colony"]), Batch(**stored["archive"])
+            self._pheromone = stored["pheromone"]
+
     def _unchanging(self) -> list[Any]:
-        return [*super()._unchanging(), self.costs, getattr(self, "_heuristic", None)]
+        return [*super()._unchanging(), self.costs, vars(self).get("_heuristic")]

@@ -3,15 +3,20 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
 
 from pymoo_medad import _checks
 from pymoo_medad._rng import new_key
-from pymoo_medad.algorithms.batch import Batch
-from pymoo_medad.algorithms.decomposition import DecompositionAlgorithm
-from pymoo_medad.algorithms.subproblems import Subproblems
+from pymoo_medad.algorithms.fit.decomposition import DecompositionAlgorithm
+from pymoo_medad.algorithms.fit.start import Start
 from pymoo_medad.model.sampling import EDASampling
-from pymoo_medad.problems.structure import Structure, examine
+from pymoo_medad.model.subproblems import Subproblems
+from pymoo_medad.problems.batch import Batch
+from pymoo_medad.problems.motsp import Tables
+from pymoo_medad.problems.scales import spreads
+from pymoo_medad.problems.structure import Structure
 from pymoo_medad.problems.tours import standardize_and_sum
 
 _WARM_START_GENERATIONS = 30
@@ -46,15 +51,19 @@ class MEDAD(DecompositionAlgorithm):
     sampling
         The first generation: a `Sampling`, a `Population` or an array of tours. By default,
         random tours.
+    repair
+        A pymoo `Repair`, applied to every tour before it is evaluated and learned.
     n_threads
         By default, all usable cores. It never changes the result.
     **kwargs
         pymoo's own arguments, such as `callback`, `archive` and `evaluator`.
     """
 
+    _LIVE = (*DecompositionAlgorithm._LIVE, "_subproblems", "_turn", "_keys", "_is_warm")
+
     def __init__(
         self,
-        ref_dirs: Any = None,
+        ref_dirs: ArrayLike | None = None,
         *,
         pop_size: int = 250,
         alpha: float = 3.0,
@@ -63,14 +72,22 @@ class MEDAD(DecompositionAlgorithm):
         max_replacements: int = 2,
         steady_state: bool = False,
         normalize: bool = True,
-        costs: Any = None,
-        sampling: Any = None,
+        costs: Tables | None = None,
+        sampling: Start = None,
+        repair: Repair | None = None,
         n_threads: int | None = None,
         **kwargs: Any,
     ) -> None:
         eda = EDASampling(ref_dirs, alpha=alpha, normalize=normalize, costs=costs)
         super().__init__(
-            eda, pop_size, rho, n_neighbors, sampling=sampling, n_threads=n_threads, **kwargs
+            eda,
+            pop_size,
+            rho,
+            n_neighbors,
+            sampling=sampling,
+            repair=repair,
+            n_threads=n_threads,
+            **kwargs,
         )
         self.max_replacements = _checks.integer("max_replacements", max_replacements, 1)
         self.steady_state = _checks.flag("steady_state", steady_state)
@@ -78,11 +95,9 @@ class MEDAD(DecompositionAlgorithm):
     # Step 1: initialization
 
     def _prepare(self, problem: Problem) -> Structure:
-        structure = examine(problem, self.eda.costs)
+        self._turn, self._keys = 0, (0, 0)
         # Step 1.1, the weights; Step 1.2, the neighbourhoods; Step 1.3, the models.
-        self._decompose(problem, structure)
-        self._turn = 0
-        return structure
+        return self._decompose(problem)
 
     def _begin(self, batch: Batch, n_given: int) -> None:
         """Step 1.1: a tour for each sub-problem, and the reference point."""
@@ -95,15 +110,9 @@ class MEDAD(DecompositionAlgorithm):
         structure = self._structure
         if not self.normalize:
             return np.ones(1)
-        if structure.cyclic and structure.prior is structure.costs:
+        if structure.sums_costs and structure.prior is structure.costs:
             return self._models.scales
-        # These objectives need not be edge sums, so their own spread is the only measure.
-        scales = []
-        for values in batch.F.T:
-            values = values[np.isfinite(values)]
-            spread = np.abs(values - np.median(values)).mean() if len(values) else 0.0
-            scales.append(spread or np.abs(values).max(initial=0.0) or 1.0)
-        return np.array(scales)
+        return spreads(batch.F)
 
     # Step 2: sample and update
 
@@ -112,19 +121,21 @@ class MEDAD(DecompositionAlgorithm):
         if self._turn == 0:
             self._keys = new_key(self.random_state), new_key(self.random_state)
         stop = self._turn + 1 if self.steady_state else self.pop_size
-        return self._sample(np.arange(self._turn, stop))
+        return self._repaired(self._sample(np.arange(self._turn, stop)))
 
     def _sample(self, subproblems: np.ndarray, F: np.ndarray | None = None) -> np.ndarray:
         """Draw a tour for each of the sub-problems. If `F` is given, fill it with their costs."""
         structure = self._structure
 
         def finish(tours: np.ndarray, first: int) -> None:
-            if F is None:
-                structure.standardize(tours)
-            else:
+            if F is not None and structure.route.is_plain:
                 standardize_and_sum(structure.edge_costs, tours, structure.symmetric, F[first:])
+                return
+            structure.standardize(tours)
+            if F is not None:
+                F[first : first + len(tours)] = structure.sum_costs(tours)
 
-        return self.eda._draw(subproblems, self._keys[0], self._team, finish)
+        return self._models.draw(subproblems, self._keys[0], self._team, finish=finish)
 
     def _accept(self, batch: Batch) -> bool:
         self._update(batch)
@@ -173,6 +184,20 @@ class MEDAD(DecompositionAlgorithm):
 
     def _population(self) -> Batch:
         return self._subproblems.held
+
+    def _store(self) -> dict[str, Any]:
+        counters = {"turn": self._turn, "keys": self._keys, "is_warm": self._is_warm}
+        return {**counters, "subproblems": self._subproblems.stored()}
+
+    def _restore(self, stored: dict[str, Any] | None) -> None:
+        super()._restore(stored)
+        if stored:
+            self._turn, self._keys, self._is_warm = (
+                stored["turn"],
+                stored["keys"],
+                stored["is_warm"],
+            )
+            self._subproblems = Subproblems.restored(stored["subproblems"], self.neighbors)
 
     @property
     def ideal(self) -> np.ndarray:

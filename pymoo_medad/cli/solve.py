@@ -12,13 +12,13 @@ import numpy as np
 from pymoo.decomposition.asf import ASF
 
 from pymoo_medad._progress import progress_bar
-from pymoo_medad.algorithms.base import TourAlgorithm, load_kernels
+from pymoo_medad.algorithms.fit.algorithm import TourAlgorithm
 from pymoo_medad.cli import INTERRUPTED
 from pymoo_medad.cli.arguments import ALGORITHMS
 from pymoo_medad.cli.choices import make_algorithm, problems_from, termination_from
 from pymoo_medad.formats.atomic import check_writable
-from pymoo_medad.fronts import SUFFIXES, load_front, save_front
 from pymoo_medad.problems.motsp import MOTSP
+from pymoo_medad.results.saving import SUFFIXES, load_front, save_front
 
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -91,7 +91,7 @@ def _search(algorithm: Any, problem: MOTSP, arguments: Namespace, seed: int) -> 
     ) as bar:
         algorithm.setup(problem, termination=termination, seed=seed)
         if isinstance(algorithm, TourAlgorithm):
-            load_kernels(algorithm)
+            algorithm.load_kernels()
         algorithm.next()
         before = signal.signal(signal.SIGINT, lambda number, frame: interrupts.append(number))
         try:
@@ -125,7 +125,7 @@ def _plot(path: Path, problem: MOTSP, F: np.ndarray, balanced: int, label: str) 
     from matplotlib.figure import Figure
 
     from pymoo_medad.plotting import plot_fronts
-    from pymoo_medad.plotting._style import add_front_axes, save
+    from pymoo_medad.plotting.style import add_front_axes, save
 
     figure = Figure(layout="constrained")
     fronts = {label: F, "balanced choice": F[[balanced]]}

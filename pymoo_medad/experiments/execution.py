@@ -14,7 +14,7 @@ import joblib
 import numpy as np
 from pymoo.optimize import minimize
 
-from pymoo_medad.algorithms.base import TourAlgorithm, load_kernels
+from pymoo_medad.algorithms.fit.algorithm import TourAlgorithm
 
 Outcome = tuple[str, dict[str, Any]]
 """A task's key, and the fields of its Run."""
@@ -39,7 +39,6 @@ def execute(task: Task) -> Outcome:
         algorithm, problem = copy.deepcopy(task.algorithm), copy.deepcopy(task.problem)
         if isinstance(algorithm, TourAlgorithm):
             algorithm.n_threads = algorithm.n_threads or task.n_threads
-            load_kernels(algorithm)
         start = time.perf_counter()
         result = minimize(problem, algorithm, task.termination, seed=task.seed)
         seconds = time.perf_counter() - start

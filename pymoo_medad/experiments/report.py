@@ -7,7 +7,7 @@ from pymoo_medad.experiments import statistics
 from pymoo_medad.experiments.statistics import Row
 from pymoo_medad.experiments.typesetting import Table, latex, markdown, plus_minus
 from pymoo_medad.formats.atomic import write_atomically
-from pymoo_medad.formats.results import as_spreadsheet_text, csv_bytes
+from pymoo_medad.formats.front_files import as_spreadsheet_text, csv_bytes
 
 if TYPE_CHECKING:
     from pymoo_medad.experiments.study import Study
@@ -92,7 +92,7 @@ def _plot(study: "Study", problem: str, number: int, measured: list[Row]) -> Non
     from matplotlib.figure import Figure
 
     from pymoo_medad.plotting import plot_fronts
-    from pymoo_medad.plotting._style import add_front_axes, literal, save
+    from pymoo_medad.plotting.style import add_front_axes, literal, save
 
     fronts, volumes = {}, {}
     for (name, algorithm), rows in statistics.by_algorithm(measured).items():

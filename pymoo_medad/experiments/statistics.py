@@ -10,7 +10,7 @@ from pymoo.indicators.hv import HV
 from pymoo.indicators.igd_plus import IGDPlus
 from scipy import stats
 
-from pymoo_medad.indicators import Coverage
+from pymoo_medad.results.coverage import Coverage
 
 if TYPE_CHECKING:
     from pymoo_medad.experiments.study import Study

@@ -17,11 +17,12 @@ from pymoo.util.misc import termination_from_tuple
 
 from pymoo_medad import _checks
 from pymoo_medad._progress import progress_bar
-from pymoo_medad.algorithms.deadline import time_limit
+from pymoo_medad.algorithms.fit.limits import time_limit
 from pymoo_medad.experiments.execution import Task, on_cluster, on_cores
 from pymoo_medad.experiments.fingerprint import fingerprint
 from pymoo_medad.experiments.folder import Run, StudyFolder
-from pymoo_medad.fronts import objective_names, package_versions
+from pymoo_medad.problems.names import objective_names
+from pymoo_medad.results.saving import package_versions
 
 
 @dataclass

@@ -1,11 +1,11 @@
 """What the readers of cost files return."""
 
-import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from pymoo_medad import _checks
+from pymoo_medad._checks import name_key
 from pymoo_medad.formats.source import Source
 
 
@@ -15,11 +15,26 @@ class CostData:
     objective_names: list[str]
     coordinates: list[np.ndarray | None]
     city_names: list[str] | None = None
+    lon_lat: np.ndarray | None = None
+    required_edges: list[tuple[str, str]] = field(default_factory=list)
+
+    def reorder(self, order: list[int]) -> None:
+        self.matrices = [matrix[np.ix_(order, order)] for matrix in self.matrices]
+        self.coordinates = [None if xy is None else xy[order] for xy in self.coordinates]
+        self.lon_lat = None if self.lon_lat is None else self.lon_lat[order]
 
 
-def name_key(name: str) -> str:
-    """Names that differ only in letter case, spacing or Unicode form are one name."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+def distinct(names: list[str]) -> list[str]:
+    """Number the repeats of a name."""
+    result: dict[str, str] = {}
+    copies: dict[str, int] = {}
+    for name in names:
+        candidate = name
+        while name_key(candidate) in result:
+            copies[name] = copies.get(name, 1) + 1
+            candidate = f"{name}_{copies[name]}"
+        result[name_key(candidate)] = candidate
+    return list(result.values())
 
 
 def check_size(source: Source, n_cities: int, n_obj: int = 1, line: int | None = None) -> None:

@@ -10,10 +10,10 @@ MEAN_EARTH_RADIUS_KM = 6371.0088
 _CELLS_PER_BLOCK = 500_000
 
 
-def pairwise(distance: Distance, points: np.ndarray) -> np.ndarray:
+def pairwise(distance: Distance, points: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Return the distance matrix, exactly symmetric, with little memory beside it."""
     n = len(points)
-    matrix = np.empty((n, n))
+    matrix = np.empty((n, n)) if out is None else out
     block = max(1, _CELLS_PER_BLOCK // n)
     for first in range(0, n, block):
         rows = slice(first, first + block)

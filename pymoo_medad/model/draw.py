@@ -12,9 +12,9 @@ import numpy as np
 from pymoo_medad._jit import inlined, kernel
 from pymoo_medad._rng import below, open_stream, quick_uniform, uniform
 from pymoo_medad.model.head import first_trial
+from pymoo_medad.model.memory import CEILING, CITIES, HEAD, SPILL, UNIT, Memory
 from pymoo_medad.model.prior import appeal, power, pseudo_distance
 from pymoo_medad.model.roulette import first_above
-from pymoo_medad.model.tables import CEILING, CITIES, HEAD, SPILL, UNIT, Tables
 
 LANES = 16
 """Tours built in turns. One tour is a chain of dependent loads, which leaves the core idle."""
@@ -45,12 +45,12 @@ def new_scratch(n: int) -> Scratch:
 
 
 @inlined
-def _appeal_of(t: Tables, w: Scratch, i: int, s: int, city: int, base: float) -> float:
+def _appeal_of(t: Memory, w: Scratch, i: int, s: int, city: int, base: float) -> float:
     return max(w.listed[city], appeal(base, pseudo_distance(t.lengths, t.weights[i], s, city)))
 
 
 @inlined
-def _weigh_all(t: Tables, w: Scratch, lane: int, i: int, s: int, row: int, n_left: int) -> int:
+def _weigh_all(t: Memory, w: Scratch, lane: int, i: int, s: int, row: int, n_left: int) -> int:
     left, base = w.left[lane], t.base[i]
     unit: float = np.float64(t.line[row, UNIT])
     for slot in range(t.n_listed[row]):
@@ -77,7 +77,7 @@ def _weigh_all(t: Tables, w: Scratch, lane: int, i: int, s: int, row: int, n_lef
 
 
 @inlined
-def _is_listed(t: Tables, row: int, city: int) -> bool:
+def _is_listed(t: Memory, row: int, city: int) -> bool:
     for slot in range(t.n_listed[row]):  # noqa: SIM110 (numba has no any() over generators)
         if t.cities[row, slot] == city:
             return True
@@ -85,7 +85,7 @@ def _is_listed(t: Tables, row: int, city: int) -> bool:
 
 
 @inlined
-def _beyond_head(t: Tables, w: Scratch, lane: int, i: int, s: int, row: int, n_left: int) -> int:
+def _beyond_head(t: Memory, w: Scratch, lane: int, i: int, s: int, row: int, n_left: int) -> int:
     """Finish a draw whose first point fell behind the head."""
     line, unvisited, count = t.line[row], w.unvisited[lane], t.n_listed[row]
     unit = np.float64(line[UNIT])
@@ -121,7 +121,7 @@ def _beyond_head(t: Tables, w: Scratch, lane: int, i: int, s: int, row: int, n_l
 
 @kernel
 def draw(
-    t: Tables, w: Scratch, models: np.ndarray, streams: np.ndarray, key: int, tours: np.ndarray
+    t: Memory, w: Scratch, models: np.ndarray, streams: np.ndarray, key: int, tours: np.ndarray
 ) -> None:
     """Fill `tours[j]` from model `models[j]`, with random stream `streams[j]` of `key`."""
     n, lanes = tours.shape[1], w.lanes

@@ -9,9 +9,11 @@ import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad._threads import Team
-from pymoo_medad.model import tables
+from pymoo_medad.model import memory
 from pymoo_medad.model.draw import draw, new_scratch
-from pymoo_medad.model.prior import objective_scales, prior_lengths
+from pymoo_medad.model.prior import prior_lengths
+from pymoo_medad.problems.route import Route
+from pymoo_medad.problems.scales import objective_scales
 from pymoo_medad.problems.structure import Structure
 
 
@@ -39,22 +41,27 @@ class EdgeModels:
         self._forget_tables()
 
     def _forget_tables(self) -> None:
-        self._tables: tables.Tables | None = None
+        self._tables: memory.Memory | None = None
         self._n_taught = 0
         self._per_thread = threading.local()
 
-    def __getstate__(self) -> dict[str, Any]:
-        transient = ("_tables", "_n_taught", "_per_thread")
-        return {name: value for name, value in self.__dict__.items() if name not in transient}
+    def stored(self) -> dict[str, Any]:
+        structure = {**vars(self.structure), "route": self.structure.route.stored()}
+        settings = {name: getattr(self, name) for name in ("weights", "scales", "alpha", "rho")}
+        return {**settings, "structure": structure, "lessons": list(self._lessons)}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _lessons=list(state["_lessons"]))
-        self._forget_tables()
+    @classmethod
+    def restored(cls, stored: dict[str, Any]) -> "EdgeModels":
+        models, structure = object.__new__(cls), stored["structure"]
+        models.structure = Structure(**{**structure, "route": Route(**structure["route"])})
+        models.weights, models.scales = stored["weights"], stored["scales"]
+        models.alpha, models.rho = stored["alpha"], stored["rho"]
+        models._lessons = list(stored["lessons"])
+        models._forget_tables()
+        return models
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "EdgeModels":
-        twin = object.__new__(EdgeModels)
-        twin.__setstate__(self.__getstate__())
-        return twin
+        return self.restored(self.stored())
 
     def learn(self, models: np.ndarray, tours: np.ndarray) -> None:
         """Eq. 6, in order: `models[j]` learns `tours[j]`. Both arrays are kept."""
@@ -102,7 +109,7 @@ class EdgeModels:
         self._tables, self._n_taught = built, len(self._lessons)
         return tours
 
-    def _catch_up(self, team: Team) -> tuple[tables.Tables, Callable[[int, int], None] | None]:
+    def _catch_up(self, team: Team) -> tuple[memory.Memory, Callable[[int, int], None] | None]:
         """Take the tables, with a function that teaches a range of models the latest lesson.
 
         The caller puts the tables back once all have learned it. After an interruption they are
@@ -111,9 +118,9 @@ class EdgeModels:
         built, self._tables = self._tables, None
         n, count = self.structure.n_cities, len(self.weights)
         if built is None:
-            lengths = prior_lengths(self.structure.prior, self.scales, n)
-            built = tables.allocate(lengths, np.array(self.weights), self.alpha)
-            team.split(partial(tables.initialize, built), count, n * n)
+            lengths = prior_lengths(self.structure.prior, self.scales, self.structure.route)
+            built = memory.allocate(lengths, np.array(self.weights), self.alpha)
+            team.split(partial(memory.initialize, built), count, n * n)
             self._n_taught = 0
         teach = None
         for models, tours in self._lessons[self._n_taught :]:
@@ -121,25 +128,21 @@ class EdgeModels:
                 teach(0, count)
             # Unpickled arrays may be read-only, for which numba would compile again.
             models, tours = models.copy(), tours.copy()
-            tables.make_room(built, models)
+            memory.make_room(built, models)
             teach = partial(self._teach, built, models, tours)
         return built, teach
 
     def _teach(
-        self, built: tables.Tables, models: np.ndarray, tours: np.ndarray, first: int, stop: int
+        self, built: memory.Memory, models: np.ndarray, tours: np.ndarray, first: int, stop: int
     ) -> None:
         cyclic, symmetric = self.structure.cyclic, self.structure.symmetric
-        tables.learn(built, models, tours, first, stop, self.rho, cyclic, symmetric)
+        memory.learn(built, models, tours, first, stop, self.rho, cyclic, symmetric)
 
     def forget_all_but(self, n_batches: int) -> None:
         """Start again from the prior and the latest calls of `learn`."""
-        self._lessons = self._lessons[-n_batches:]
-        self._forget_tables()
-
-    def lengths(self) -> np.ndarray:
-        """The scaled costs, as of the last `draw`."""
-        assert self._tables is not None
-        return self._tables.lengths
+        if len(self._lessons) > n_batches:
+            self._lessons = self._lessons[-n_batches:]
+            self._forget_tables()
 
     def strengths(self, model: int) -> np.ndarray:
         """Return one model's Q in full, for q0 = 1. Row n is that of the first city."""
@@ -153,5 +156,5 @@ class EdgeModels:
                 q *= 1 - self.rho
                 q[previous, tour] += self.rho
                 if self.structure.symmetric:
-                    q[tour, previous] += self.rho
+                    q[tour[previous < n], previous[previous < n]] += self.rho
         return q

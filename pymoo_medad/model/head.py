@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from pymoo_medad._jit import inlined
-from pymoo_medad.model.tables import CEILING, CITIES, HEAD, SPILL
+from pymoo_medad.model.memory import CEILING, CITIES, HEAD, SPILL
 
 
 def _spin_head(line: np.ndarray, unvisited: np.ndarray, rest: float, fraction: float) -> int:

@@ -24,6 +24,7 @@ class Heuristic(NamedTuple):
     shares: np.ndarray  # (ants,), each ant's l
     first_ant: np.ndarray  # (groups + 1,)
     bounds: np.ndarray  # (groups, n, n), scaled by row
+    first: int = -1  # the city that all ants start at, if there is one
 
 
 class Scratch(NamedTuple):
@@ -35,14 +36,14 @@ class Scratch(NamedTuple):
     stream: np.ndarray
 
 
-def new_heuristic(level: np.ndarray, slope: np.ndarray, n_ants: int) -> Heuristic:
+def new_heuristic(level: np.ndarray, slope: np.ndarray, n_ants: int, start: int = -1) -> Heuristic:
     n_groups = min(n_ants, 8 if len(level) <= 1000 else 2)
     shares, first_ant = np.linspace(0, 1, n_ants), n_ants * np.arange(n_groups + 1) // n_groups
     bounds = np.empty((n_groups, *level.shape))
     for group, (first, stop) in enumerate(zip(first_ant, first_ant[1:])):
         logs = level + np.maximum(shares[first] * slope, shares[stop - 1] * slope)
         bounds[group] = np.exp(logs - logs.max(axis=1, keepdims=True))
-    return Heuristic(level, slope, shares, first_ant, bounds)
+    return Heuristic(level, slope, shares, first_ant, bounds, start)
 
 
 def new_scratch(n: int) -> Scratch:
@@ -122,7 +123,7 @@ def walk(
         w.stream[0] = open_stream(key, ant)
         for t in range(n):
             w.left[t] = w.place[t] = t
-        city = np.uint16(below(w.stream, 0, n))
+        city = np.uint16(below(w.stream, 0, n) if h.first < 0 else h.first)
         for step in range(n):
             if step > 0:
                 city = _next_city(h, log_trail, w, group, ant, city, n - step)

@@ -3,50 +3,23 @@
 import numpy as np
 
 from pymoo_medad._jit import inlined
+from pymoo_medad.problems.route import Route
+from pymoo_medad.problems.scales import lift
 
 FORBIDDEN = 1e30
 """Stands for inf, which would give NaN under a zero weight."""
 SHORTEST = 1e-9
 """Shorter pseudo-distances count as this, so that Eq. 7 never divides by zero."""
 _LONGEST = 1e20
-_SAMPLED_ROWS = 500
+_REQUIRED = 1e-4
 
 
-def lift(matrix: np.ndarray) -> float:
-    """What to add to each edge to make all positive. It adds the same to every tour."""
-    lowest = matrix.min()
-    if lowest >= 0:
-        return 0.0
-    off_diagonal = np.isfinite(matrix) & ~np.eye(len(matrix), dtype=bool)
-    highest = matrix.max(where=off_diagonal, initial=lowest)
-    return float((highest - lowest) / len(matrix) - lowest)
-
-
-def typical_cost(matrix: np.ndarray) -> float:
-    """The median positive cost, leaving out a filler such as 999999 for missing edges."""
-    rows = np.arange(0, len(matrix), -(-len(matrix) // _SAMPLED_ROWS))
-    sample = matrix[rows] + lift(matrix)
-    sample[np.arange(len(rows)), rows] = 0.0
-    costs = sample[(sample > 0) & (sample < np.inf)]
-    if len(costs) == 0:
-        return float(matrix.max(where=np.isfinite(matrix), initial=0.0)) or 1.0
-    lower = costs[costs < costs.max()]
-    if 0 < len(lower) < 0.75 * len(costs):
-        costs = lower
-    return float(np.median(costs))
-
-
-def objective_scales(costs: np.ndarray, normalize: bool) -> np.ndarray:
-    """What each matrix is divided by. One divisor for all cancels in Eq. 3 and Eq. 7."""
-    scales = np.array([typical_cost(matrix) for matrix in costs])
-    return scales if normalize else np.full(len(costs), 2.0 ** np.frexp(scales.max())[1])
-
-
-def prior_lengths(costs: np.ndarray | None, scales: np.ndarray, n: int) -> np.ndarray:
+def prior_lengths(costs: np.ndarray | None, scales: np.ndarray, route: Route) -> np.ndarray:
     """Return scaled costs of shape (n + 1, n + 1, m); all equal if there are no costs.
 
     Row n stands for "before the first city", and column n pads short lists.
     """
+    n = route.n_cities
     lengths = np.ones((n + 1, n + 1, len(scales)), dtype=np.float32)
     if costs is not None:
         lifts = np.array([lift(matrix) for matrix in costs])
@@ -56,7 +29,23 @@ def prior_lengths(costs: np.ndarray | None, scales: np.ndarray, n: int) -> np.nd
             lengths[city, :n][np.isinf(row).any(axis=1)] = FORBIDDEN
     lengths[:, n] = FORBIDDEN
     lengths[np.arange(n), np.arange(n)] = FORBIDDEN
+    _favour_route(lengths, route)
     return lengths
+
+
+def _favour_route(lengths: np.ndarray, route: Route) -> None:
+    """Make a drawn tour follow the route, so that conforming it seldom has to change it."""
+    for chain in route.chains:
+        entries = [chain[0]] if route.directed else [chain[0], chain[-1]]
+        lengths[:, np.setdiff1d(chain, entries)] = FORBIDDEN
+        if not route.closed and route.last in chain:
+            lengths[:, chain] = FORBIDDEN  # which leaves it to the end
+        lengths[chain[:-1], chain[1:]] = _REQUIRED
+        if not route.directed:
+            lengths[chain[1:], chain[:-1]] = _REQUIRED
+    if not route.closed and route.first is not None:
+        lengths[-1] = FORBIDDEN
+        lengths[-1, route.first] = 1.0
 
 
 @inlined

@@ -1,18 +1,20 @@
 """The edge models as a pymoo operator."""
 
+import copy
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
-from pymoo_medad import _checks
+from pymoo_medad import _checks, _version1
 from pymoo_medad._rng import new_key
 from pymoo_medad._threads import Team
 from pymoo_medad.model.edge_models import EdgeModels
 from pymoo_medad.model.weights import as_ref_dirs, choose_weights
-from pymoo_medad.problems.costs import as_costs
-from pymoo_medad.problems.structure import Structure, examine
+from pymoo_medad.problems.motsp import Tables
+from pymoo_medad.problems.structure import Structure, as_prior, examine
 
 MAX_ALPHA = 100
 
@@ -37,26 +39,32 @@ class EDASampling(Sampling):
     """
 
     def __init__(
-        self, ref_dirs: Any = None, *, alpha: float = 3.0, normalize: bool = True, costs: Any = None
+        self,
+        ref_dirs: ArrayLike | None = None,
+        *,
+        alpha: float = 3.0,
+        normalize: bool = True,
+        costs: Tables | None = None,
     ) -> None:
         super().__init__()
         self.ref_dirs = None if ref_dirs is None else as_ref_dirs(ref_dirs)
         self.alpha = _checks.number("alpha", alpha, 0, MAX_ALPHA)
         self.normalize = _checks.flag("normalize", normalize)
-        self.costs = None if costs is None else as_costs(costs)
-        self._models: EdgeModels | None = None
+        self.costs, self.cost_labels = as_prior(costs)
+        self.models: EdgeModels | None = None
+        """Internal: the models that an algorithm teaches."""
 
-    def _attach(
-        self, structure: Structure, weights: np.ndarray, alpha: float, rho: float, normalize: bool
-    ) -> EdgeModels:
-        """Step 1.3: start models that last, for an algorithm to teach."""
-        self._models = EdgeModels(structure, weights, alpha, rho, normalize)
-        return self._models
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "models": None if self.models is None else self.models.stored()}
 
-    def _draw(self, subproblems: np.ndarray, key: int, team: Team, finish: Any) -> np.ndarray:
-        """Step 2.1 on the attached models, without building a population."""
-        assert self._models is not None
-        return self._models.draw(subproblems, key, team, finish=finish)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = state if "models" in state else _version1.upgrade_sampling(state)
+        vars(self).update(state, models=state["models"] and EdgeModels.restored(state["models"]))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "EDASampling":
+        twin = memo[id(self)] = object.__new__(type(self))
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
 
     def _do(
         self,
@@ -67,7 +75,7 @@ class EDASampling(Sampling):
         **kwargs: Any,
     ) -> np.ndarray:
         n_samples = _checks.integer("n_samples", n_samples, 1)
-        structure, models = examine(problem, self.costs), self._models
+        structure, models = examine(problem, self.costs, self.cost_labels), self.models
         if models is None or not _same_prior(models.structure, structure):
             count = min(n_samples, _checks.MAX_POP_SIZE)
             weights = choose_weights(self.ref_dirs, count, problem.n_obj)
@@ -78,10 +86,10 @@ class EDASampling(Sampling):
         if n_samples < len(models.weights):
             chosen = np.linspace(0, len(models.weights) - 1, n_samples).round().astype(np.int64)
         key = new_key(random_state or np.random.default_rng())
-        return models.draw(chosen, key, Team(), streams).astype(np.int64)
+        return structure.route.conform(models.draw(chosen, key, Team(), streams)).astype(np.int64)
 
 
 def _same_prior(a: Structure, b: Structure) -> bool:
     if a.prior is None or b.prior is None:
-        return a.prior is b.prior and a.n_cities == b.n_cities
-    return np.array_equal(a.prior, b.prior)
+        return a.prior is b.prior and a.route == b.route
+    return a.route == b.route and np.array_equal(a.prior, b.prior)

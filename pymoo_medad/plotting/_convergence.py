@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from pymoo.indicators.hv import HV
 
-from pymoo_medad.plotting._style import add_legend, new_figure, series_style
+from pymoo_medad.plotting.style import add_legend, new_figure, series_style
 
 _MOST_POINTS = 100
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from pymoo_medad.plotting._style import (
+from pymoo_medad.plotting.style import (
     add_front_axes,
     add_legend,
     literal,

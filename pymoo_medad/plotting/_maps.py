@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from pymoo_medad import _checks
-from pymoo_medad.fronts import city_names, objective_names
-from pymoo_medad.plotting._style import COLOURS, literal, new_figure
+from pymoo_medad.plotting.style import COLOURS, literal, new_figure
+from pymoo_medad.problems.names import city_names, objective_names
 
 _MOST_NAMES = 40
 _WEAKEST_SHOWN = 0.02

@@ -7,6 +7,15 @@ import numpy as np
 from pymoo_medad import _checks
 
 LARGEST_COST = 1e150
+_TILE = 256
+
+
+class Donated(list):
+    """The matrices of an array that nobody else holds, so that it need not be copied."""
+
+    def __init__(self, array: np.ndarray) -> None:
+        super().__init__(array)
+        self.array = array
 
 
 def _count(items: Any, complaint: str) -> int:
@@ -40,17 +49,19 @@ def as_costs(matrices: Any) -> np.ndarray:
             raise ValueError(f"cost matrix {k} has shape {matrix.shape}, but matrix 0 has {n, n}")
     _checks.problem_size(n, n_obj)
 
-    costs = np.empty((n_obj, n, n))
+    costs = matrices.array if isinstance(matrices, Donated) else np.empty((n_obj, n, n))
     for k, matrix in enumerate(arrays):
         try:
-            costs[k] = matrix
+            if not isinstance(matrices, Donated):
+                costs[k] = matrix
         except (TypeError, ValueError) as error:
             raise TypeError(f"cost matrix {k} must hold real numbers: {error}") from None
         np.fill_diagonal(costs[k], 0.0)
-        _refuse_cells(np.isnan(costs[k]), k, "is NaN; write inf for a forbidden edge")
-        _refuse_cells(costs[k] < -LARGEST_COST, k, f"is -inf or below {-LARGEST_COST}")
-        too_large = (costs[k] > LARGEST_COST) & (costs[k] < np.inf)
-        _refuse_cells(too_large, k, f"is above {LARGEST_COST}; write inf for a forbidden edge")
+        if not (costs[k].min() >= -LARGEST_COST and costs[k].max() <= LARGEST_COST):
+            _refuse_cells(np.isnan(costs[k]), k, "is NaN; write inf for a forbidden edge")
+            _refuse_cells(costs[k] < -LARGEST_COST, k, f"is -inf or below {-LARGEST_COST}")
+            too_large = (costs[k] > LARGEST_COST) & (costs[k] < np.inf)
+            _refuse_cells(too_large, k, f"is above {LARGEST_COST}; write inf for a forbidden edge")
     costs.flags.writeable = False
     return costs
 
@@ -62,4 +73,11 @@ def _refuse_cells(wrong: np.ndarray, k: int, complaint: str) -> None:
 
 
 def is_symmetric(costs: np.ndarray) -> bool:
-    return all(np.array_equal(matrix, matrix.T) for matrix in costs)
+    """Compared in tiles, since reading a large matrix by columns is slow."""
+    tiles = [slice(first, first + _TILE) for first in range(0, costs.shape[1], _TILE)]
+    return all(
+        np.array_equal(matrix[rows, columns], matrix[columns, rows].T)
+        for matrix in costs
+        for k, rows in enumerate(tiles)
+        for columns in tiles[k:]
+    )

@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from typing import Any
 
 from pymoo_medad.problems.motsp import MOTSP
 
@@ -22,11 +23,12 @@ _SHA256 = {
 INSTANCE_NAME = re.compile(r"kro([a-z]+)([0-9]+)", re.IGNORECASE)
 
 
-def load_instance(name: str) -> MOTSP:
+def load_instance(name: str, **kwargs: Any) -> MOTSP:
     """Load an instance such as "kroAB100": one objective per letter, in any letter case.
 
     Each file is looked for in the folder `PYMOO_MEDAD_DATA`, then in the user's cache. The nine
     files of the paper (TSPLIB, by Gerhard Reinelt) are downloaded if they are in neither.
+    Keywords go to `MOTSP`.
     """
     if not isinstance(name, str):
         raise TypeError(f"an instance name must be text such as 'kroAB100', not {name!r}")
@@ -34,7 +36,8 @@ def load_instance(name: str) -> MOTSP:
     if match is None:
         raise ValueError(f"unknown instance {name!r}; names look like kroAB100 or kroABC100")
     letters, size = match.groups()
-    return MOTSP.from_files([_locate(f"kro{letter}{size}.tsp") for letter in letters.upper()])
+    paths = [_locate(f"kro{letter}{size}.tsp") for letter in letters.upper()]
+    return MOTSP.from_files(paths, **kwargs)
 
 
 def _look_in(folder: Path, file_name: str) -> Path | None:

@@ -1,17 +1,32 @@
 """The multi-objective travelling salesman problem."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
+from pymoo.problems.single.traveling_salesman import TravelingSalesman
 
 from pymoo_medad import _checks
+from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.cost_files import read_cost_files
 from pymoo_medad.formats.distances import euclidean, pairwise
-from pymoo_medad.problems.costs import as_costs, is_symmetric
+from pymoo_medad.formats.matching import merge
+from pymoo_medad.formats.options import Options
+from pymoo_medad.problems.annotations import as_labels, as_lon_lat, as_maps, as_points
+from pymoo_medad.problems.costs import Donated, as_costs, is_symmetric
+from pymoo_medad.problems.known_fronts import known_front
+from pymoo_medad.problems.labelled import align, order_of
+from pymoo_medad.problems.route import City, Route, checked_route
+from pymoo_medad.problems.stock import evaluation_of, has_methods
 from pymoo_medad.problems.tours import tour_costs
+
+Tables = Sequence[ArrayLike] | Mapping[str, ArrayLike] | np.ndarray
+"""One table per objective; as a dictionary, under the objective's name."""
+_DEMANDS = ("closed", "first", "last", "required_edges")
 
 
 class MOTSP(Problem):
@@ -20,47 +35,87 @@ class MOTSP(Problem):
     Parameters
     ----------
     costs
-        m matrices of n x n. Entry [s, t] is the cost of going from s to t, and `inf` forbids
-        that edge. The diagonal is ignored.
+        m matrices of n x n, or a dictionary of them by objective. Entry [s, t] is the cost of
+        going from s to t, and `inf` forbids that edge. The diagonal is ignored. pandas
+        DataFrames are matched by their labels, which name the cities.
+    closed
+        Whether the tour returns to its start. By default it does, unless `last` is given.
+    first, last
+        The cities that the route starts and ends at, by name or position.
+    required_edges
+        Pairs of cities that every tour joins; in that direction, unless costs are symmetric.
     city_names, objective_names
         Labels for output. They default to "0", "1", ... and "f1", "f2", ...
     coordinates
         For plots: per objective, an (n, 2) array of x and y, or None.
+    lon_lat
+        For GPX and GeoJSON: each city's longitude and latitude, in degrees.
     **kwargs
         Passed to pymoo's `Problem`, for subclasses that add constraints or objectives.
     """
 
+    # Apart from the public attributes, whose names a subclass may use for ends of its own
+    _demands: dict[str, Any] = {}
+    lon_lat: np.ndarray | None = None
+    closed: bool = True
+    first: int | None = None
+    last: int | None = None
+    required_edges: Sequence[tuple[int, int]] = ()
+
     def __init__(
         self,
-        costs: Any,
+        costs: Tables,
         *,
+        closed: bool | None = None,
+        first: City | None = None,
+        last: City | None = None,
+        required_edges: Iterable[Sequence[City]] | None = None,
         city_names: Sequence[str] | None = None,
         objective_names: Sequence[str] | None = None,
-        coordinates: Sequence[Any] | None = None,
+        coordinates: Sequence[ArrayLike | None] | None = None,
+        lon_lat: ArrayLike | None = None,
         **kwargs: Any,
     ) -> None:
         _checks.keywords("MOTSP", kwargs, MOTSP.__init__, Problem.__init__)
-        self.costs = as_costs(costs)
+        city_names = None if city_names is None else list(city_names)
+        matrices, labels, keys = align(costs, "cost matrix", city_names=city_names)
+        self.costs = as_costs(matrices)
         n_matrices, n, _ = self.costs.shape
         super().__init__(**{"n_obj": n_matrices, **kwargs}, n_var=n, xl=0, xu=n - 1, vtype=int)
-        self.city_names = _labels("city_names", city_names, [str(city) for city in range(n)])
-        self.objective_names = _labels(
-            "objective_names", objective_names, [f"f{k + 1}" for k in range(self.n_obj)]
-        )
-        self.coordinates = _maps(coordinates, n_matrices, n)
+        names = labels or [str(city) for city in range(n)]
+        self.city_names = as_labels("city_names", city_names, names)
+        names = [*(keys or []), *(f"f{k + 1}" for k in range(len(keys or []), self.n_obj))]
+        self.objective_names = as_labels("objective_names", objective_names, names[: self.n_obj])
+        self.coordinates = as_maps(coordinates, n_matrices, self.city_names)
+        if lon_lat is not None:
+            self.lon_lat = as_lon_lat(lon_lat, self.city_names)
+
+        route = checked_route(self.costs, self.city_names, closed, first, last, required_edges)
+        if not route.is_plain:
+            self.closed, self.first, self.last = route.closed, route.first, route.last
+            self.required_edges = list(route.edges)
+            self._demands = route.stored()
 
     @classmethod
-    def from_coordinates(cls, points: Sequence[Any], **kwargs: Any) -> "MOTSP":
-        """Use the unrounded Euclidean distances within each set of points as one objective."""
-        point_sets = [_as_points(values, k) for k, values in enumerate(points)]
+    def from_coordinates(cls, points: Tables, **kwargs: Any) -> "MOTSP":
+        """Use the unrounded Euclidean distances within each set of points as one objective.
+
+        An array of shape (n, 2m) holds x and y for each objective side by side.
+        """
+        if isinstance(points, np.ndarray) and points.ndim == 2 and points.shape[1] % 2 == 0:
+            points = np.hsplit(points, points.shape[1] // 2)
+        tables, labels, keys = align(points, "point set", False, kwargs.get("city_names"))
+        point_sets = [as_points(values, k) for k, values in enumerate(tables)]
         sizes = [len(point_set) for point_set in point_sets]
         if len(set(sizes)) != 1:
             raise ValueError(f"give one set of points per objective, all of one size; got {sizes}")
         _checks.problem_size(sizes[0], len(sizes))
-        kwargs.setdefault(
-            "coordinates", [xy[:, :2] if xy.shape[1] > 1 else None for xy in point_sets]
-        )
-        return cls([pairwise(euclidean, xy) for xy in point_sets], **kwargs)
+        costs = np.empty((len(sizes), sizes[0], sizes[0]))
+        for xy, matrix in zip(point_sets, costs):
+            pairwise(euclidean, xy, matrix)
+        maps = [xy[:, :2] if xy.shape[1] > 1 else None for xy in point_sets]
+        found = _given(coordinates=maps, city_names=labels, objective_names=keys)
+        return cls(Donated(costs), **{**found, **kwargs})
 
     @classmethod
     def from_files(
@@ -70,63 +125,107 @@ class MOTSP(Problem):
         rounding: bool = True,
         encoding: str | None = None,
         decimal: str | None = None,
+        place_columns: Sequence[str | int] | None = None,
+        coordinate_columns: Sequence[str | int] | None = None,
+        objectives: Sequence[str | int] | None = None,
+        no_road: float | str | None = None,
+        positions: str | PathLike[str] | None = None,
+        **kwargs: Any,
     ) -> "MOTSP":
-        """Read TSPLIB files and tables, as described in docs/formats.md.
+        """Read tables, replies of routing services and TSPLIB files; see docs/formats.md.
 
         Parameters
         ----------
         paths
-            One file per objective; an edge list gives one objective per cost column.
+            One file or several, each with one objective or more.
         rounding
             Whether distances of TSPLIB files are rounded as TSPLIB prescribes.
         encoding
             The encoding of text files, such as "cp1251", where it cannot be told.
         decimal
             The decimal mark of tables, "." or ",", where it cannot be told.
+        place_columns
+            The column that names the places, or the two of an edge list. A column is given by
+            its heading, or by its number from 1.
+        coordinate_columns
+            The columns of x and y, for each objective in turn. "lat=NAME" and "lon=NAME" make
+            them degrees.
+        objectives
+            The cost columns, sheets or other objectives to keep, by name.
+        no_road
+            The number or text that marks a missing road.
+        positions
+            A file of points for maps and GPX, which is no objective.
+        **kwargs
+            As in `MOTSP`.
         """
-        from pymoo_medad.formats.cost_files import read_cost_files
-
-        data = read_cost_files(paths, rounding=rounding, encoding=encoding, decimal=decimal)
-        return cls(
-            data.matrices,
-            city_names=data.city_names,
-            objective_names=data.objective_names,
-            coordinates=data.coordinates,
+        options = Options(
+            rounding=rounding,
+            encoding=encoding,
+            decimal=decimal,
+            place_columns=place_columns,
+            coordinate_columns=coordinate_columns,
+            objectives=objectives,
+            no_road=no_road,
         )
+        data = read_cost_files(paths, options, positions)
+        if data.required_edges:
+            given = kwargs.get("required_edges")
+            kwargs["required_edges"] = [*data.required_edges, *([] if given is None else given)]
+        return cls._from_data(data, {"objective_names": data.objective_names, **kwargs})
 
     @classmethod
     def from_problems(cls, problems: Sequence[Problem], **kwargs: Any) -> "MOTSP":
         """Combine the objectives of pymoo `TravelingSalesman` problems and of other MOTSPs."""
-        from pymoo_medad.problems.structure import sums_edge_costs
+        parts = [(f"problem {k}", _as_data(problem, k)) for k, problem in enumerate(problems)]
+        if not parts:
+            raise ValueError("give at least one problem")
+        routes = [_named_demands(problem) for problem in problems if not route_of(problem).is_plain]
+        if any(route != routes[0] for route in routes) and not set(_DEMANDS) & set(kwargs):
+            raise ValueError(f"the problems demand different routes; give {', '.join(_DEMANDS)}")
+        keys = [{*map(_checks.name_key, data.city_names or [])} for _, data in parts]
+        for (_, data), own in zip(parts, keys):
+            if not own & next(filter(None, keys), own):  # other words for the same cities
+                data.city_names = None
+        return cls._from_data(merge(parts), {**(routes[0] if routes else {}), **kwargs})
 
-        matrices, coordinates = [], []
-        for k, problem in enumerate(problems):
-            if not sums_edge_costs(problem):
-                raise TypeError(
-                    f"problem {k} is a {type(problem).__name__}; only a TravelingSalesman or "
-                    "an MOTSP without an evaluation of its own can be combined"
-                )
-            if isinstance(problem, MOTSP):
-                matrices += list(problem.costs)
-                coordinates += problem.coordinates
-            else:
-                matrices.append(problem.D)
-                coordinates.append(problem.cities[:, :2] if problem.cities.shape[1] > 1 else None)
-        return cls(matrices, **{"coordinates": coordinates, **kwargs})
+    @classmethod
+    def _from_data(cls, data: CostData, kwargs: dict[str, Any]) -> "MOTSP":
+        if (order := order_of(kwargs.get("city_names"), data.city_names)) is not None:
+            data.reorder(order)
+        found = _given(city_names=data.city_names, coordinates=data.coordinates)
+        problem = cls(data.matrices, **{**found, **kwargs})
+        if problem.lon_lat is None and data.lon_lat is not None:
+            problem.lon_lat = data.lon_lat
+        return problem
 
     @property
     def symmetric(self) -> bool:
         """Whether every edge costs the same in both directions."""
         return is_symmetric(self.costs)
 
-    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
-        tours = _checks.tours(X, self.n_var).astype(np.int64)
-        return super().evaluate(tours[0] if np.ndim(X) == 1 else tours, *args, **kwargs)
+    def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
+        """As in pymoo. A permutation that breaks the route's demands is first made to meet them.
+
+        pymoo's evaluator takes that tour for `X`, so any of its algorithms returns true routes.
+        """
+        route = route_of(self)
+        tours = route.conform(_checks.tours(X, self.n_var)).astype(np.int64)
+        tours = tours[0] if np.ndim(X) == 1 else tours
+        out = super().evaluate(tours, *args, **kwargs)
+        if isinstance(out, dict) and not route.is_plain:
+            out.setdefault("X", tours)
+        return out
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         costs = np.ascontiguousarray(self.costs, dtype=float)
-        totals = tour_costs(costs, _checks.tours(x, costs.shape[1]))
+        totals = tour_costs(costs, _checks.tours(x, costs.shape[1]), route_of(self).closed)
         out["F"] = totals[0] if np.ndim(x) == 1 else totals
+
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> np.ndarray | None:
+        route = route_of(self)
+        is_textbook = sums_edge_costs(self) and route.closed and not route.edges
+        return known_front(self.costs) if is_textbook else None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MOTSP":
         # save_history copies the problem in every generation.
@@ -143,33 +242,45 @@ class MOTSP(Problem):
             self.costs.flags.writeable = False
 
 
-def _labels(name: str, given: Sequence[str] | None, default: list[str]) -> list[str]:
-    if given is None:
-        return default
-    labels = [str(label) for label in given]
-    if len(labels) != len(default) or len(set(labels)) != len(default):
-        raise ValueError(f"{name} must hold {len(default)} different names")
-    return labels
+_STOCK = {stock: evaluation_of(stock) for stock in (MOTSP, TravelingSalesman)}
 
 
-def _as_points(values: Any, k: int) -> np.ndarray:
-    try:
-        points = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"point set {k} must be equally long rows of numbers") from None
-    if points.ndim != 2 or points.shape[1] == 0:
-        raise ValueError(f"point set {k} must have a row per city, but has shape {points.shape}")
-    if not np.isfinite(points).all():
-        raise ValueError(
-            f"point set {k}, row {np.argwhere(~np.isfinite(points))[0, 0]}: NaN or inf"
+def sums_edge_costs(problem: Problem) -> bool:
+    """Whether the objectives are certain to be Eq. 2, with no constraints."""
+    return any(
+        isinstance(problem, stock) and has_methods(problem, methods) and not problem.n_constr
+        for stock, methods in _STOCK.items()
+    )
+
+
+def route_of(problem: Problem) -> Route:
+    """Only a travelling salesman is known to return to the start."""
+    if isinstance(problem, MOTSP):
+        return Route(**{"n_cities": problem.n_var, **problem._demands})
+    return Route(problem.n_var, closed=isinstance(problem, TravelingSalesman))
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    """Leave out what is None, which a subclass's constructor need not take."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _as_data(problem: Problem, k: int) -> CostData:
+    if not sums_edge_costs(problem):
+        raise TypeError(
+            f"problem {k} is a {type(problem).__name__}; only a TravelingSalesman or "
+            "an MOTSP without an evaluation of its own can be combined"
         )
-    return points
+    if isinstance(problem, MOTSP):
+        matrices, names = list(problem.costs), problem.city_names
+        return CostData(matrices, [], problem.coordinates, names, problem.lon_lat)
+    return CostData(
+        [problem.D], [], [problem.cities[:, :2] if problem.cities.shape[1] > 1 else None]
+    )
 
 
-def _maps(coordinates: Sequence[Any] | None, n_matrices: int, n: int) -> list[np.ndarray | None]:
-    if coordinates is None:
-        return [None] * n_matrices
-    maps = [None if xy is None else _as_points(xy, k) for k, xy in enumerate(coordinates)]
-    if len(maps) != n_matrices or any(xy is not None and xy.shape != (n, 2) for xy in maps):
-        raise ValueError(f"coordinates must hold {n_matrices} entries, each ({n}, 2) or None")
-    return maps
+def _named_demands(problem: MOTSP) -> dict[str, Any]:
+    route, names = route_of(problem), problem.city_names
+    ends = [None if city is None else names[city] for city in (route.first, route.last)]
+    edges = sorted((names[s], names[t]) for s, t in route.edges)
+    return dict(zip(_DEMANDS, (route.closed, *ends, edges)))

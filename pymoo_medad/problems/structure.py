@@ -1,5 +1,6 @@
 """What an algorithm may assume about a problem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,81 +11,76 @@ from pymoo.problems.single.traveling_salesman import TravelingSalesman
 from pymoo_medad import _checks
 from pymoo_medad._jit import read_only
 from pymoo_medad.problems.costs import as_costs, is_symmetric
-from pymoo_medad.problems.motsp import MOTSP
-from pymoo_medad.problems.tours import standardize
-
-# Taken at import, so that a method patched onto the class later counts as the user's own.
-_STOCK_METHODS = {
-    stock: {
-        name: getattr(stock, name)
-        for name in (
-            "evaluate",
-            "do",
-            "_evaluate",
-            "_evaluate_vectorized",
-            "_evaluate_elementwise",
-            "_format_dict",
-            "get_route_length",
-        )
-        if hasattr(stock, name)
-    }
-    for stock in (MOTSP, TravelingSalesman)
-}
-
-
-def has_methods(instance: Any, methods: dict[str, Any]) -> bool:
-    return all(
-        getattr(getattr(instance, name), "__func__", None) is method
-        for name, method in methods.items()
-    )
-
-
-def sums_edge_costs(problem: Any) -> bool:
-    """Whether the objectives are certain to be Eq. 2, with no constraints."""
-    return any(
-        isinstance(problem, stock) and has_methods(problem, methods) and not problem.n_constr
-        for stock, methods in _STOCK_METHODS.items()
-    )
+from pymoo_medad.problems.labelled import align, order_of
+from pymoo_medad.problems.motsp import MOTSP, Tables, route_of, sums_edge_costs
+from pymoo_medad.problems.route import Route
+from pymoo_medad.problems.tours import standardize, tour_costs
 
 
 @dataclass(frozen=True)
 class Structure:
-    """The edge costs behind a problem, and whether its solutions are plain cycles."""
+    """The edge costs behind a problem, and which of its solutions are the same tour."""
 
-    n_cities: int
+    route: Route
     costs: np.ndarray | None
     """The problem's own matrices, if it has any."""
     prior: np.ndarray | None
     """The matrices that guide sampling."""
-    cyclic: bool
-    """The objectives are sums of `costs`, so a solution may start anywhere."""
+    sums_costs: bool
+    """The objectives are sums of `costs`, and there are no constraints."""
     symmetric: bool
-    """The solution may be reversed, too."""
+    """Besides, each edge costs the same both ways."""
     has_forbidden_edges: bool
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Structure":
         return self
 
     @property
+    def n_cities(self) -> int:
+        return self.route.n_cities
+
+    @property
+    def cyclic(self) -> bool:
+        """Whether a solution may start anywhere."""
+        return self.sums_costs and self.route.closed
+
+    @property
     def edge_costs(self) -> np.ndarray:
-        """`costs`, for callers that know the problem to be cyclic."""
+        """`costs`, for callers that know the objectives to be their sums."""
         assert self.costs is not None
         return read_only(self.costs)  # unpickling makes it writable again
 
     def standardize(self, tours: np.ndarray) -> None:
+        """Make the tours meet the route's demands, and give equal tours equal rows."""
+        route = self.route
+        if route.edges or not self.cyclic:
+            tours[:] = route.conform(tours)
         if self.cyclic:
-            standardize(tours, self.symmetric)
+            standardize(tours, self.symmetric, route.first or 0)
+        elif self.symmetric and route.first is None and route.last is None:
+            backwards = tours[:, 0] > tours[:, -1]
+            tours[backwards] = tours[backwards, ::-1]
+
+    def sum_costs(self, tours: np.ndarray) -> np.ndarray:
+        return tour_costs(self.edge_costs, tours, self.route.closed)
 
     def count_forbidden_edges(self, tours: np.ndarray) -> np.ndarray:
-        count = np.zeros(len(tours))
-        if self.has_forbidden_edges:
-            used = np.zeros(tours.shape, dtype=bool)
-            for costs in (self.costs, self.prior):
-                if costs is not None:
-                    used |= np.isinf(costs[:, tours, np.roll(tours, -1, axis=1)]).any(axis=0)
-            # Only a travelling salesman is known to return to the start.
-            count += used[:, : None if self.costs is not None else -1].sum(axis=1)
-        return count
+        if not self.has_forbidden_edges:
+            return np.zeros(len(tours))
+        s, t = self.route.legs(tours)
+        used = np.zeros(s.shape, dtype=bool)
+        for costs in (self.costs, None if self.prior is self.costs else self.prior):
+            if costs is not None:
+                used |= np.isinf(costs[:, s, t]).any(axis=0)
+        return used.sum(axis=1, dtype=float)
+
+
+def as_prior(costs: Tables | None) -> tuple[np.ndarray | None, list[str] | None]:
+    """Check an algorithm's `costs=`, and return it with the labels of its cities."""
+    if costs is None:
+        return None, None
+    matrices, labels, _ = align(costs, "cost matrix")
+    return as_costs(matrices), labels
 
 
 def _check_is_permutation_problem(problem: Any) -> None:
@@ -126,24 +122,29 @@ def _own_costs(problem: Problem) -> np.ndarray | None:
     return costs if untouched else as_costs(costs)
 
 
-def examine(problem: Problem, prior: np.ndarray | None = None) -> Structure:
-    """Check that the problem can be solved here. `prior` has been through `as_costs`."""
+def examine(
+    problem: Problem, prior: np.ndarray | None = None, labels: Sequence[str] | None = None
+) -> Structure:
+    """Check that the problem can be solved here. `prior` and `labels` are from `as_prior`."""
     _check_is_permutation_problem(problem)
-    n, costs, cyclic = problem.n_var, _own_costs(problem), sums_edge_costs(problem)
+    n, costs, sums_costs = problem.n_var, _own_costs(problem), sums_edge_costs(problem)
     if costs is not None:
-        if costs.shape[1:] != (n, n) or (cyclic and len(costs) != problem.n_obj):
+        if costs.shape[1:] != (n, n) or (sums_costs and len(costs) != problem.n_obj):
             raise ValueError(f"the problem's costs, {costs.shape}, do not fit its n_obj and n_var")
         costs = read_only(costs)
-    if prior is not None and (prior.shape[1] != n or len(prior) not in (1, problem.n_obj)):
-        raise ValueError(
-            f"costs has shape {prior.shape}, but the problem needs {problem.n_obj, n, n} "
-            "or one matrix for all objectives"
-        )
+    if prior is not None:
+        if prior.shape[1] != n or len(prior) not in (1, problem.n_obj):
+            raise ValueError(
+                f"costs has shape {prior.shape}, but the problem needs {problem.n_obj, n, n} "
+                "or one matrix for all objectives"
+            )
+        if (order := order_of(getattr(problem, "city_names", None), labels)) is not None:
+            prior = np.ascontiguousarray(prior[:, order][:, :, order])
     return Structure(
-        n_cities=n,
+        route=route_of(problem),
         costs=costs,
         prior=costs if prior is None else prior,
-        cyclic=cyclic,
-        symmetric=cyclic and costs is not None and is_symmetric(costs),
+        sums_costs=sums_costs,
+        symmetric=sums_costs and costs is not None and is_symmetric(costs),
         has_forbidden_edges=any(c is not None and c.max() == np.inf for c in (costs, prior)),
     )

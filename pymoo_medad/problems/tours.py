@@ -1,4 +1,4 @@
-"""Kernels on closed tours, which are rows of uint16."""
+"""Kernels on tours, which are rows of uint16."""
 
 import numpy as np
 
@@ -13,14 +13,14 @@ def _reverse(tour: np.ndarray, first: int, last: int) -> None:
 
 
 @inlined
-def standardize_tour(tour: np.ndarray, symmetric: bool) -> None:
-    """Start the tour at city 0 and, if direction does not matter, at its lower neighbour.
+def standardize_tour(tour: np.ndarray, symmetric: bool, start: int) -> None:
+    """Start the tour at `start` and, if direction does not matter, at its lower neighbour.
 
     Equal cycles then have equal rows, and costs that are equal to the last bit.
     """
     n = len(tour)
     home = 0
-    while tour[home] != 0:
+    while tour[home] != start:
         home += 1
     if symmetric and tour[home - 1] < tour[(home + 1) % n]:
         _reverse(tour, 0, home)
@@ -32,13 +32,13 @@ def standardize_tour(tour: np.ndarray, symmetric: bool) -> None:
 
 
 @kernel
-def standardize(tours: np.ndarray, symmetric: bool) -> None:
+def standardize(tours: np.ndarray, symmetric: bool, start: int) -> None:
     for row in range(len(tours)):
-        standardize_tour(tours[row], symmetric)
+        standardize_tour(tours[row], symmetric, start)
 
 
 @inlined
-def sum_tour(costs: np.ndarray, tour: np.ndarray, totals: np.ndarray) -> None:
+def sum_tour(costs: np.ndarray, tour: np.ndarray, totals: np.ndarray, closed: bool) -> None:
     """Eq. 2, for two objectives at a time: one sum alone waits on each addition."""
     n = len(tour)
     for k in range(0, len(costs), 2):
@@ -48,16 +48,16 @@ def sum_tour(costs: np.ndarray, tour: np.ndarray, totals: np.ndarray) -> None:
         for step in range(1, n):
             t = tour[np.uint64(step)]
             first_total, second_total, s = first_total + first[s, t], second_total + second[s, t], t
-        totals[k], totals[other] = (
-            first_total + first[s, tour[0]],
-            second_total + second[s, tour[0]],
-        )
+        if closed:
+            first_total += first[s, tour[0]]
+            second_total += second[s, tour[0]]
+        totals[k], totals[other] = first_total, second_total
 
 
 @kernel
-def sum_tours(costs: np.ndarray, tours: np.ndarray, totals: np.ndarray) -> None:
+def sum_tours(costs: np.ndarray, tours: np.ndarray, totals: np.ndarray, closed: bool) -> None:
     for row in range(len(tours)):
-        sum_tour(costs, tours[row], totals[row])
+        sum_tour(costs, tours[row], totals[row], closed)
 
 
 @kernel
@@ -66,12 +66,12 @@ def standardize_and_sum(
 ) -> None:
     """Both in one call, since each return to Python contends for the GIL."""
     for row in range(len(tours)):
-        standardize_tour(tours[row], symmetric)
-        sum_tour(costs, tours[row], totals[row])
+        standardize_tour(tours[row], symmetric, 0)
+        sum_tour(costs, tours[row], totals[row], True)
 
 
-def tour_costs(costs: np.ndarray, tours: np.ndarray) -> np.ndarray:
+def tour_costs(costs: np.ndarray, tours: np.ndarray, closed: bool = True) -> np.ndarray:
     """Eq. 2 for tours that are known to be permutations."""
     totals = np.empty((len(tours), len(costs)))
-    sum_tours(read_only(costs), tours, totals)
+    sum_tours(read_only(costs), tours, totals, closed)
     return totals

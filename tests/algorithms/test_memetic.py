@@ -7,7 +7,7 @@ from pymoo.termination.collection import TerminationCollection
 
 from pymoo_medad import MOTSP, MemeticMEDAD, load_instance, random_motsp
 from pymoo_medad.algorithms import memetic
-from pymoo_medad.algorithms.deadline import time_limit
+from pymoo_medad.algorithms.fit.limits import time_limit
 from tests import plain
 
 

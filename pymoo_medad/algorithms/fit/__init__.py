@@ -1,0 +1,1 @@
+"""What makes an array-based search a full pymoo algorithm."""

@@ -1,0 +1,127 @@
+"""Result files: a front as CSV or JSON."""
+
+import csv
+import io
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pymoo_medad.formats.source import Source
+from pymoo_medad.formats.tables.grid import read_grid
+from pymoo_medad.formats.tables.numbers import decimal_mark, parse_numbers
+
+JSON_FORMAT = "pymoo-medad front"
+JSON_VERSION = 1
+# A CSV has no room for a version field; these column names stand for version 1.
+_STOP = "stop_{}"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+@dataclass
+class Front:
+    """Tours and their costs. `X` holds positions in `city_names`."""
+
+    F: np.ndarray
+    X: np.ndarray
+    objective_names: list[str]
+    city_names: list[str]
+    info: dict[str, Any] = field(default_factory=dict)
+    """From a JSON file: the algorithm, its settings, the seed and package versions."""
+
+
+def as_spreadsheet_text(text: str) -> str:
+    """Keep a spreadsheet from taking the text for a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+
+
+def _from_spreadsheet_text(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def csv_bytes(rows: Any) -> bytes:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(rows)
+    text = buffer.getvalue()
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+
+
+def to_csv(front: Front) -> bytes:
+    labels = np.array([as_spreadsheet_text(name) for name in front.city_names], dtype=object)
+    header = [as_spreadsheet_text(name) for name in front.objective_names]
+    header += [_STOP.format(k + 1) for k in range(len(labels))]
+    rows = (
+        [repr(value).removesuffix(".0") for value in f.tolist()] + labels[tour].tolist()
+        for f, tour in zip(front.F, front.X)
+    )
+    return csv_bytes(row for part in ([header], rows) for row in part)
+
+
+def to_json(front: Front) -> bytes:
+    document = {
+        "format": JSON_FORMAT,
+        "version": JSON_VERSION,
+        **front.info,
+        "objective_names": front.objective_names,
+        "city_names": front.city_names,
+    }
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
+    for key, rows in (("F", front.F), ("X", front.X)):
+        body = ",".join(f"\n  {json.dumps(row.tolist(), separators=(',', ':'))}" for row in rows)
+        lines.append(f' "{key}": [{body}\n ]')
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def from_json(source: Source) -> Front:
+    try:
+        document = json.loads(source.text())
+    except json.JSONDecodeError as error:
+        raise source.error(f"broken JSON ({error.msg})", error.lineno) from None
+    if not isinstance(document, dict) or document.pop("format", None) != JSON_FORMAT:
+        raise source.error("this JSON is not a front saved by pymoo-medad")
+    if (version := document.pop("version", None)) != JSON_VERSION:
+        raise source.error(f"it has version {version!r}, but this release reads {JSON_VERSION}")
+    try:
+        objectives = [str(name) for name in document.pop("objective_names")]
+        cities = [str(name) for name in document.pop("city_names")]
+        F, X = np.array(document.pop("F"), dtype=float), np.array(document.pop("X"), dtype=float)
+        F, X = F.reshape(len(X), len(objectives)), X.reshape(len(X), len(cities))
+    except KeyError as error:
+        raise source.error(f"{error} is missing") from None
+    except (TypeError, ValueError):
+        raise source.error("F and X do not fit the objectives and cities") from None
+    if (np.sort(X, axis=1) != np.arange(len(cities))).any() or np.isnan(F).any():
+        raise source.error("a tour does not visit each city once, or lacks a cost")
+    return Front(F, X.astype(np.int64), objectives, cities, document)
+
+
+def from_csv(source: Source) -> Front:
+    """The cities are numbered in the order of the first tour."""
+    grid = read_grid(source)
+    first_stop = _STOP.format(1)
+    for start, header in enumerate(grid.rows[:30]):  # noqa: B007 (used after the loop)
+        headings = [str(cell).lower() for cell in header.cells]
+        if first_stop in headings[1:]:
+            break
+    else:
+        raise source.error(f"a saved front has the columns {first_stop}, ...", grid.rows[0].line)
+    n_obj, rows = len(headings) - 1 - headings[::-1].index(first_stop), grid.rows[start + 1 :]
+    n = 1
+    while headings[n_obj + n : n_obj + n + 1] == [_STOP.format(n + 1)]:
+        n += 1
+    cells = ((row.line, cell) for row in rows for cell in row.cells[:n_obj])
+    mark = decimal_mark(source, grid.delimiter, cells)
+    numbers = (
+        {str(cell): k for k, cell in enumerate(rows[0].cells[n_obj : n_obj + n])} if rows else {}
+    )
+    F, X = np.empty((len(rows), n_obj)), np.empty((len(rows), n), dtype=np.int64)
+    for k, row in enumerate(rows):
+        tour = [numbers.get(str(cell), -1) for cell in row.cells[n_obj : n_obj + n]]
+        if sorted(tour) != list(range(n)) or "" in numbers:
+            raise source.error(f"this tour does not visit each of the {n} cities once", row.line)
+        F[k], X[k] = parse_numbers(source, row.line, row.cells[:n_obj], mark), tour
+        if np.isnan(F[k]).any():
+            raise source.error("a cost is missing", row.line)
+    objectives = [_from_spreadsheet_text(header.label(k)) for k in range(n_obj)]
+    return Front(F, X, objectives, [_from_spreadsheet_text(name) for name in numbers])

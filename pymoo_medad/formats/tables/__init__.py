@@ -1,0 +1,1 @@
+"""Text tables and workbooks: one reader per layout, and `layouts`, which chooses."""

@@ -1,0 +1,135 @@
+"""TSPLIB instances."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pymoo_medad.formats import distances
+from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.source import Source
+from pymoo_medad.formats.tsplib.document import Document
+
+_EARTH_RADIUS_KM = 6378.388
+_TSPLIB_PI = 3.141592
+_MOST_ROUNDING = 0.1  # as a share of the distances
+
+
+def _nint(values: np.ndarray) -> np.ndarray:
+    return np.floor(values + 0.5)
+
+
+def _next_integer(values: np.ndarray) -> np.ndarray:
+    return np.floor(values + 1)
+
+
+def _decimal_degrees(degrees_minutes: np.ndarray) -> np.ndarray:
+    degrees = np.trunc(degrees_minutes)  # TSPLIB's text says nint, but its optima need this
+    return degrees + 5 * (degrees_minutes - degrees) / 3
+
+
+def _geo(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    a, b = (_TSPLIB_PI * _decimal_degrees(points) / 180 for points in (a, b))
+    return _EARTH_RADIUS_KM * distances.central_angle(a, b)
+
+
+def _geom(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return 1000 * _EARTH_RADIUS_KM * distances.central_angle(np.radians(a), np.radians(b))
+
+
+def _att(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.sqrt(distances.squared(a, b) / 10)
+
+
+# Coordinates per city, distance, and rounding
+_METRICS: dict[str, tuple[int, distances.Distance, Callable[[np.ndarray], np.ndarray]]] = {
+    "EUC_2D": (2, distances.euclidean, _nint),
+    "EUC_3D": (3, distances.euclidean, _nint),
+    "MAN_2D": (2, distances.manhattan, _nint),
+    "MAN_3D": (3, distances.manhattan, _nint),
+    "MAX_2D": (2, distances.maximum, _nint),
+    "MAX_3D": (3, distances.maximum, _nint),
+    "CEIL_2D": (2, distances.euclidean, np.ceil),
+    "ATT": (2, _att, np.ceil),
+    "GEO": (2, _geo, _next_integer),
+    "GEOM": (2, _geom, _next_integer),
+}
+# Whether the numbers fill the upper triangle row by row, and whether they include the diagonal
+_TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_COL": (True, True),
+    "LOWER_ROW": (False, False),
+    "UPPER_COL": (False, False),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_DIAG_COL": (False, True),
+}
+
+
+def _explicit_matrix(document: Document, n: int) -> np.ndarray:
+    layout = document.require("EDGE_WEIGHT_FORMAT")
+    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
+        raise document.error("EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT {layout} is not supported")
+    values = np.concatenate([np.empty(0), *document.numbers("EDGE_WEIGHT_SECTION")])
+    upper, diagonal = _TRIANGLES.get(layout, (True, True))
+    expected = n * n if layout == "FULL_MATRIX" else n * (n - 1) // 2 + n * diagonal
+    if len(values) != expected:
+        cause = f"{layout} of DIMENSION {n} needs {expected} numbers, but there are {len(values)}"
+        raise document.error("EDGE_WEIGHT_SECTION", cause)
+    if layout == "FULL_MATRIX":
+        return values.reshape(n, n)
+    matrix, lower = np.zeros((n, n)), np.tri(n, k=0 if diagonal else -1, dtype=bool)
+    matrix[lower.T if upper else lower] = values
+    return matrix + matrix.T
+
+
+def read_instance(source: Source, rounding: bool = True) -> CostData:
+    document = Document(source, ("TSP", "ATSP"))
+    n, kind = int(document.require("DIMENSION")), document.require("EDGE_WEIGHT_TYPE")
+    coordinates = lon_lat = None
+    if kind == "EXPLICIT":
+        matrix = _explicit_matrix(document, n)
+        if "NODE_COORD_SECTION" in document.sections:
+            width = 3 if document.values.get("NODE_COORD_TYPE") == "THREED_COORDS" else 2
+            coordinates = document.points("NODE_COORD_SECTION", n, width)[:, :2]
+    elif kind in _METRICS:
+        if "EDGE_WEIGHT_SECTION" in document.sections:
+            raise document.error("EDGE_WEIGHT_SECTION", f"EDGE_WEIGHT_SECTION contradicts {kind}")
+        width, distance, rounded = _METRICS[kind]
+        points = document.points("NODE_COORD_SECTION", n, width)
+        exact = distance
+        matrix = distances.pairwise(
+            (lambda a, b: rounded(exact(a, b))) if rounding else exact, points
+        )
+        if rounding:
+            _warn_if_flattened(source, matrix, exact(points[:1], points[1:]))
+        coordinates = _decimal_degrees(points) if kind == "GEO" else points[:, :2]
+        if kind in ("GEO", "GEOM"):
+            coordinates = lon_lat = coordinates[:, ::-1]  # longitude runs along x
+    else:
+        raise document.error("EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE {kind} is not supported")
+    if "DISPLAY_DATA_SECTION" in document.sections:
+        coordinates = document.points("DISPLAY_DATA_SECTION", n, 2)
+    names = [str(city + 1) for city in range(n)]
+    fixed = [(names[s], names[t]) for s, t in _fixed_edges(document, n)]
+    return CostData([matrix], [source.stem], [coordinates], names, lon_lat, fixed)
+
+
+def _fixed_edges(document: Document, n: int) -> list[list[int]]:
+    section = "FIXED_EDGES_SECTION"
+    if section not in document.sections:
+        return []
+    cities = np.concatenate([np.empty(0), *document.numbers(section)])
+    cities = cities[:-1] if len(cities) and cities[-1] == -1 else cities
+    if len(cities) % 2 or not np.isin(cities, np.arange(1, n + 1)).all():
+        raise document.error(section, f"{section} must hold pairs of the cities 1 to {n}")
+    return (cities.astype(int).reshape(-1, 2) - 1).tolist()
+
+
+def _warn_if_flattened(source: Source, matrix: np.ndarray, exact: np.ndarray) -> None:
+    """`exact` holds the unrounded distances from the first city."""
+    if np.abs(matrix[0, 1:] - exact).sum() > _MOST_ROUNDING * exact.sum():
+        source.warn(
+            f"its coordinates are so close that TSPLIB's rounding flattens the distances (typically "
+            f"{np.median(exact):.2g}); pass rounding=False or --no-rounding to keep them exact"
+        )

@@ -1,0 +1,1 @@
+"""What is done with a front: saving, loading, choosing, exporting and rating it."""

@@ -1,0 +1,1 @@
+"""The search whose moves are priced from edge costs."""

@@ -1,0 +1,1 @@
+"""The search whose moves are judged by evaluating them."""
