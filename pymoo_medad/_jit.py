@@ -5,6 +5,8 @@ shared arrays would make threads wait for each other.
 """
 
 import hashlib
+import re
+from functools import cache
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -19,22 +21,21 @@ Index = Any
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _digest_of_kernel_sources() -> str:
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        source = path.read_bytes()
-        if b"pymoo_medad._jit" in source:
-            digest.update(source)
-    return digest.hexdigest()[:10]
-
-
-_DIGEST = _digest_of_kernel_sources()
+@cache
+def _digest(module: str) -> str:
+    """Of a module with kernels in it, and of those of that kind that it imports."""
+    path = Path(__file__).parents[1] / f"{module.replace('.', '/')}.py"
+    source = path.read_text("utf-8") if path.is_file() else ""
+    if "pymoo_medad._jit" not in source and module != __name__:
+        return ""
+    imported = re.findall(r"^from (pymoo_medad[\w.]*) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:10]
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     # numba's cache misses a change to a callee in another file, but it is keyed by this name.
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += f"_{_digest(function.__module__)}"
     try:
         return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
@@ -44,6 +45,11 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
     """Mark a function that kernels call."""
     return register_jitable(**_OPTIONS)(function)
+
+
+def summing(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a subroutine whose sums may be taken in any order, so that they vectorise."""
+    return register_jitable(fastmath={"reassoc", "contract"}, **_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from pymoo_medad import random_motsp
 from pymoo_medad._jit import read_only
 from pymoo_medad.model.prior import prior_lengths
+from pymoo_medad.problems.enumeration import all_tours
 from pymoo_medad.search import candidates, lin_kernighan, pareto_moves
 from pymoo_medad.search.archive.dominance import build_index
-from pymoo_medad.problems.enumeration import all_tours
 from pymoo_medad.search.edges.reporting import new_finds, signatures
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 from tests import plain
