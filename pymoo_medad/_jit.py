@@ -6,8 +6,8 @@ shared arrays would make threads wait for each other.
 
 import hashlib
 import re
-from functools import cache
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 

@@ -115,7 +115,7 @@ def _search_of(old: dict[str, Any]) -> dict[str, Any]:
         return {"tours": rows, "F": tours.F, "region": tours.region}
 
     sums, pareto = old["_sums"], old["_pareto"]
-    stored["edges"] = {
+    stored["search"] = {
         "held": vars(old["_held"]),
         "n_visits": old["_n_visits"],
         "sums": {"values": sums.values, "n_visits": sums.n_visits, "optima": sums._optima},

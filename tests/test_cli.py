@@ -2,6 +2,7 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from pymoo_medad import MOTSP, __version__, load_front
 from pymoo_medad.cli import main
 from pymoo_medad.cli.arguments import ALGORITHMS
+from pymoo_medad.cli.summary import proof_line
 
 ROADS = str(Path(__file__).parent / "samples" / "roads.csv")
 
@@ -94,6 +96,11 @@ def test_compare(capsys):
         (["solve", "--demo", "--time", "9999", "--plot", "."], "folder"),
         (["solve", ROADS, "--out", ROADS], "cannot write"),
         (["solve", "--demo", "--start", ROADS], "stop_1"),
+        (["solve", ROADS, "--first", "Ahs"], "nearest names are 'Ash'"),
+        (["solve", "--demo", "--time", "9999", "--route", "r.gpx"], "no latitudes"),
+        (["solve", "--demo", "--time", "9999", "--limit", "tol=3"], "nearest names are 'toll'"),
+        (["solve", "--demo", "--weight", "toll"], "name and a number"),
+        (["solve", ROADS, "--objectives", "time"], "no objective 'time'"),
         (["compare", "--demo", "--ref-point", "1"], "2 finite values"),
     ],
 )
@@ -136,3 +143,38 @@ def test_a_terminal_shows_progress_and_ctrl_c_saves_the_front(size):
     os.close(terminal)
     assert process.returncode == 130
     assert len(load_front("f.csv").F) > 5
+
+
+def test_from_a_path_to_a_proven_chosen_route(capsys):
+    arguments = [
+        "--first",
+        "birch",
+        "--last",
+        "Ash",
+        "--prove",
+        "--weight",
+        "km=1",
+        "--route",
+        "r.csv",
+    ]
+    assert run("solve", ROADS, *arguments, "--out", "f.json", "--plot", "f.html") == 0
+    out, front = capsys.readouterr().out, load_front("f.json")
+    assert "Proven: these are all the best trade-offs." in out
+    assert f"Chosen: km {front.F[0, 0]:g}" in out
+    assert f"gives up: km +0 (0.0%), toll +{np.ptp(front.F[:, 1]):g}" in out
+    assert (front.info["proven"], front.info["route"]["closed"]) == (True, False)
+    stops = [line.split(",")[1] for line in Path("r.csv").read_text().splitlines()[1:]]
+    assert stops == [front.city_names[city] for city in front.X[0]]
+    assert (stops[0], stops[-1]) == ("Birch", "Ash")
+    assert Path("f.html").read_text("utf-8").startswith("<!DOCTYPE html>")
+
+
+def test_a_limit_that_no_tour_meets_still_saves_the_front(capsys):
+    assert run("solve", ROADS, "--open", "--limit", "km=1", "--out", "f.csv") == 1
+    assert "no tour is within the limits: the nearest has km" in capsys.readouterr().err
+    assert len(load_front("f.csv").F) > 0
+
+
+def test_a_gap_is_rounded_up():
+    proof = SimpleNamespace(proven=False, gap=0.002501)
+    assert "within 0.26% of the best" in proof_line(proof)

@@ -1,6 +1,7 @@
 """MEDA/D's decomposition with local search and an archive: the best front that we can find."""
 
 import copy
+import math
 from typing import Any
 
 import numpy as np
@@ -11,21 +12,26 @@ from pymoo.core.termination import Termination
 
 from pymoo_medad import _checks
 from pymoo_medad.algorithms.fit.decomposition import DecompositionAlgorithm
-from pymoo_medad.algorithms.fit.limits import time_limit
+from pymoo_medad.algorithms.fit.limits import evaluation_limit, time_limit
 from pymoo_medad.algorithms.fit.output import ArchiveOutput
 from pymoo_medad.algorithms.fit.settling import UntilSettled
 from pymoo_medad.algorithms.fit.start import Start
+from pymoo_medad.model.move_model import MoveModel
 from pymoo_medad.model.sampling import EDASampling
+from pymoo_medad.model.weights import neighborhoods, spread_weights
 from pymoo_medad.problems.batch import Batch
 from pymoo_medad.problems.enumeration import all_routes, is_enumerable
 from pymoo_medad.problems.motsp import Tables
 from pymoo_medad.problems.structure import Structure
 from pymoo_medad.search.edges.search import EdgeSearch
+from pymoo_medad.search.evaluated.search import EvaluatedSearch
+from pymoo_medad.search.evaluated.seeds import edge_seeds
 from pymoo_medad.search.settings import Settings, positive
 
 MAX_ARCHIVE_SIZE = 10_000_000
 _LEAST_CAPACITY = 20_000  # a smaller archive would weaken the search
 _LESSONS_KEPT = 200
+_EVALUATED_PATIENCE = 400
 
 
 class MemeticMEDAD(DecompositionAlgorithm):
@@ -78,13 +84,20 @@ class MemeticMEDAD(DecompositionAlgorithm):
             raise ValueError(f"archive_size must hold the {problem.n_obj} end points at least")
         capacity = max(self.archive_size, _LEAST_CAPACITY)
         settings = Settings(structure, positive(self.ref_dirs), self.neighbors, capacity)
-        self._search = EdgeSearch(settings, self._models.scales)
+        self._search: EdgeSearch | EvaluatedSearch
+        if structure.sums_costs and self.repair is None:
+            self._search = EdgeSearch(settings, self._models.scales)
+        else:
+            model = MoveModel(structure.n_cities, problem.n_obj + 1, structure.prior, self.rho)
+            self._search = EvaluatedSearch(settings, model, self.normalize)
         return structure
 
     def _default_termination(self) -> Termination:
+        n = self._structure.n_cities
+        if isinstance(self._search, EvaluatedSearch):
+            return UntilSettled(patience=_EVALUATED_PATIENCE, n_max_gen=5 * _EVALUATED_PATIENCE)
         if self._is_enumerable():
             return UntilSettled(patience=2, n_max_gen=2)
-        n = self._structure.n_cities
         return UntilSettled(patience=min(max(n, 100), 200), n_max_gen=min(max(6 * n, 400), 800))
 
     def _default_output(self, problem: Problem) -> ArchiveOutput:
@@ -93,20 +106,52 @@ class MemeticMEDAD(DecompositionAlgorithm):
     def _is_enumerable(self) -> bool:
         return is_enumerable(self._structure, self.ref_dirs.shape[1])
 
+    def _room(self) -> float:
+        """The evaluations that are left, where they are true ones."""
+        if isinstance(self._search, EdgeSearch):
+            return math.inf
+        room = evaluation_limit(self.termination) - self.evaluator.n_eval
+        return math.ceil(room) if 0 < room < math.inf else math.inf
+
+    def _first_generation_size(self) -> int:
+        """With few evaluations, random tours get only a part of them."""
+        return int(min(self.pop_size, max(self._room() / 4, 1)))
+
     def _begin(self, batch: Batch, n_given: int) -> None:
         self._search.begin(batch, n_given > 0)
         self.last_gain = 1
 
     def _propose(self) -> np.ndarray:
         deadline = self.start_time + time_limit(self.termination)
+        if isinstance(self._search, EvaluatedSearch):
+            return self._propose_moves(self._search, deadline)
         tours = self._search.propose(self.random_state, self._team, deadline)
         if self.n_iter == 2 and self._is_enumerable():
             everything = Batch.from_costs(all_routes(self._structure), self._structure)
             tours = np.concatenate([tours, everything.front().tours])
         return tours
 
+    def _propose_moves(self, search: EvaluatedSearch, deadline: float) -> np.ndarray:
+        rng = self.random_state
+        if self.n_iter == 2 and self._structure.prior is not None:
+            early = self.start_time + (deadline - self.start_time) / 3
+            search.seeds = edge_seeds(
+                self._seed_settings(), search.held.tours, rng, self._team, early
+            )
+        tours = search.propose(rng, self._repaired, self._room())
+        if search.is_exhausted:
+            self.termination.terminate()
+        return tours
+
+    def _seed_settings(self) -> Settings:
+        structure = self._structure
+        assert structure.prior is not None
+        n_matrices = len(structure.prior)
+        weights = spread_weights(8 if n_matrices == 1 else 64, n_matrices)
+        return Settings(structure, positive(weights), neighborhoods(weights, 5), _LEAST_CAPACITY)
+
     def _accept(self, batch: Batch) -> bool:
-        improved, has_gained = self._search.accept(batch)
+        improved, has_gained = self._search.accept(batch, self.random_state)
         self.last_gain = self.n_iter if has_gained else self.last_gain
         # No search reads the edge models. They are there for `eda` and `plot_edges`.
         self._models.learn(improved, self._search.held.tours[improved])
@@ -117,8 +162,6 @@ class MemeticMEDAD(DecompositionAlgorithm):
         return self._search.held
 
     def _front(self) -> Batch:
-        if len(self._search.archive) == 0:
-            return self._search.held.front()
         return self._search.front(self.archive_size)
 
     @property
@@ -127,12 +170,12 @@ class MemeticMEDAD(DecompositionAlgorithm):
         return self._search.archive.F
 
     def _store(self) -> dict[str, Any]:
-        return {"edges": self._search.stored()}
+        return {"search": self._search.stored()}
 
     def _restore(self, stored: dict[str, Any] | None) -> None:
         super()._restore(stored)
         if stored:
-            self._search.restore(stored["edges"])
+            self._search.restore(stored["search"])
 
     def __getstate__(self) -> dict[str, Any]:
         """Our own stopping rule and columns are stored as values, too."""

@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from pymoo_medad import __version__
@@ -55,6 +56,14 @@ def _whole_number(lowest: int) -> Callable[[str], int]:
     return parse
 
 
+def _named_number(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    with suppress(ValueError):
+        if name and math.isfinite(float(value)):
+            return name, float(value)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, as in km=1.5")
+
+
 def _add_problem_and_budget(parser: Any, inputs_help: str) -> None:
     parser.add_argument("inputs", nargs="*", metavar="INPUT", help=inputs_help)
     parser.add_argument("--demo", action="store_true", help="use a synthetic 60-city case")
@@ -67,6 +76,22 @@ def _add_problem_and_budget(parser: Any, inputs_help: str) -> None:
     reading.add_argument("--no-rounding", action="store_true", help="keep TSPLIB distances exact")
     reading.add_argument("--encoding", help="of text files that are not Unicode, such as cp1251")
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
+    columns: dict[str, Any] = {"nargs": "+", "metavar": "COLUMN"}
+    reading.add_argument(
+        "--place-columns",
+        **columns,
+        help="of names, or the two of an edge list; by heading or from 1",
+    )
+    reading.add_argument("--coordinate-columns", **columns, help="of x and y, or as lat=B lon=C")
+    reading.add_argument(
+        "--objectives", nargs="+", metavar="NAME", help="columns or sheets to keep"
+    )
+    reading.add_argument("--no-road", metavar="VALUE", help="what marks a missing road, such as -1")
+    reading.add_argument("--positions", metavar="FILE", help="points for maps, but no objective")
+    route = parser.add_argument_group("the route")
+    route.add_argument("--open", action="store_true", help="do not return to the start")
+    route.add_argument("--first", metavar="CITY", help="start here")
+    route.add_argument("--last", metavar="CITY", help="end here, which implies --open")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -87,7 +112,15 @@ def build_parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--start", metavar="FILE", help="warm start: a saved front or a tour file")
     solve.add_argument("--out", metavar="FILE", help="save the front as .csv or .json")
-    solve.add_argument("--plot", metavar="FILE", help="save its picture as .png, .svg or .pdf")
+    solve.add_argument(
+        "--plot", metavar="FILE", help="save its picture as .png, .svg or .pdf, or a page as .html"
+    )
+    solve.add_argument("--prove", action="store_true", help="prove that no trade-off is missing")
+    choice = solve.add_argument_group("choosing one tour")
+    pairs: dict[str, Any] = {"type": _named_number, "action": "append", "default": []}
+    choice.add_argument("--weight", **pairs, metavar="NAME=W", help="how much an objective matters")
+    choice.add_argument("--limit", **pairs, metavar="NAME=MAX", help="the most that it may be")
+    choice.add_argument("--route", metavar="FILE", help="save it as .gpx, .geojson, .tour or .csv")
 
     compare = commands.add_parser(
         "compare", help="compare algorithms over seeds", allow_abbrev=False

@@ -9,25 +9,37 @@ from pymoo_medad.problems.instances import INSTANCE_NAME, load_instance
 from pymoo_medad.problems.motsp import MOTSP
 from pymoo_medad.problems.synthetic import random_motsp
 
+_READING = (
+    "encoding",
+    "decimal",
+    "place_columns",
+    "coordinate_columns",
+    "objectives",
+    "no_road",
+    "positions",
+)
+
 
 def problems_from(arguments: Namespace) -> dict[str, MOTSP]:
     inputs = arguments.inputs
     if arguments.demo == bool(inputs):
         raise ValueError("give either cost files, an instance name such as kroAB100, or --demo")
+    route = {
+        "closed": False if arguments.open else None,
+        "first": arguments.first,
+        "last": arguments.last,
+    }
+    reading = {name: getattr(arguments, name) for name in _READING}
     if arguments.demo:
-        demo = random_motsp(60, seed=1)
-        demo.objective_names = ["distance", "toll"]
-        return {"synthetic demo": demo}
+        if given := [name for name in _READING[2:] if reading[name] is not None]:
+            raise ValueError(f"--{given[0].replace('_', '-')} is for files, not for --demo")
+        names = ["distance", "toll"]
+        return {"synthetic demo": random_motsp(60, seed=1, objective_names=names, **route)}
     if all(INSTANCE_NAME.fullmatch(name) and not Path(name).is_file() for name in inputs):
         if arguments.no_rounding:
             raise ValueError("named instances are always rounded; give their files instead")
-        return {name: load_instance(name) for name in inputs}
-    problem = MOTSP.from_files(
-        inputs,
-        rounding=not arguments.no_rounding,
-        encoding=arguments.encoding,
-        decimal=arguments.decimal,
-    )
+        return {name: load_instance(name, **reading, **route) for name in inputs}
+    problem = MOTSP.from_files(inputs, rounding=not arguments.no_rounding, **reading, **route)
     return {" + ".join(Path(name).name for name in inputs): problem}
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
+from pymoo.core.termination import Termination
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 
@@ -153,12 +154,14 @@ def _prove(
     return staircase
 
 
+def short_run(problem: Problem, seconds: float) -> Termination:
+    """How long the heuristic runs before a proof that has these seconds in all."""
+    generations = get_termination("n_gen", max(3, problem.n_var // 2))
+    return TerminationCollection(generations, get_termination("time", max(seconds / 3, 1e-3)))
+
+
 def _search(problem: Problem, staircase: Staircase, deadline: float) -> None:
-    """Add what the heuristic finds in a short run, within a third of the time that is left."""
-    circuit, seconds = staircase.units.circuit, max((deadline - time.time()) / 3, 1e-3)
-    termination = TerminationCollection(
-        get_termination("n_gen", max(3, problem.n_var // 2)), get_termination("time", seconds)
-    )
+    circuit, termination = staircase.units.circuit, short_run(problem, deadline - time.time())
     algorithm = MemeticMEDAD(sampling=circuit.to_tours(staircase.cycles))
     try:
         algorithm.setup(problem, termination=termination, seed=1)

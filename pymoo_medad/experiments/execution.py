@@ -1,103 +1,141 @@
-"""Carrying out runs: in this process, on local cores, or on a Dask cluster.
+"""Carrying out runs: on local cores, on a Dask cluster, or else in this process.
 
 Workers return their results, and only the caller writes, so they need no shared disk.
 """
 
 import copy
+import pickle
 import time
 from collections.abc import Iterator
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
+import cloudpickle
 import joblib
 import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
+from pymoo.core.termination import Termination
 from pymoo.optimize import minimize
 
 from pymoo_medad.algorithms.fit.algorithm import TourAlgorithm
-
-Outcome = tuple[str, dict[str, Any]]
-"""A task's key, and the fields of its Run."""
+from pymoo_medad.problems.copying import working_copy
 
 
-@dataclass(frozen=True)
-class Task:
+class Outcome(NamedTuple):
     key: str
-    problem: Any
-    algorithm: Any
-    termination: Any
+    fields: dict[str, Any]  # of its Run
+
+
+class Task(NamedTuple):
+    key: str
+    problem: Problem
+    algorithm: Algorithm
+    termination: Termination
     seed: int
     n_threads: int
 
 
-def _failure(error: BaseException) -> dict[str, Any]:
-    return {"error": " ".join(f"{type(error).__name__}: {error}".split())}
+class _Parcel:
+    """A task, pickled by us. So one that cannot be sent or loaded fails alone."""
+
+    def __init__(self, task: Task, problem: bytes) -> None:
+        self.key, self._problem = task.key, problem
+        self._rest = cloudpickle.dumps(task._replace(problem=None))
+
+    def __call__(self) -> Outcome:
+        try:
+            task = pickle.loads(self._rest)._replace(problem=pickle.loads(self._problem))
+        except Exception as error:
+            return _failure(self.key, error)
+        return execute(task)
+
+
+def _failure(key: str, error: BaseException) -> Outcome:
+    return Outcome(key, {"error": " ".join(f"{type(error).__name__}: {error}".split())})
 
 
 def execute(task: Task) -> Outcome:
     try:
-        algorithm, problem = copy.deepcopy(task.algorithm), copy.deepcopy(task.problem)
+        algorithm, problem = copy.deepcopy(task.algorithm), working_copy(task.problem)
         if isinstance(algorithm, TourAlgorithm):
             algorithm.n_threads = algorithm.n_threads or task.n_threads
+            copy.deepcopy(algorithm).setup(problem).load_kernels()
         start = time.perf_counter()
-        result = minimize(problem, algorithm, task.termination, seed=task.seed)
+        result = minimize(
+            problem, algorithm, task.termination, copy_algorithm=False, seed=task.seed
+        )
         seconds = time.perf_counter() - start
         F = np.reshape([] if result.F is None else result.F, (-1, problem.n_obj)).astype(float)
         X = np.reshape([] if result.X is None else result.X, (len(F), -1 if len(F) else 0))
         if X.dtype == object:  # storing it would take a pickle
             X = np.empty((len(F), 0))
         usable, n_eval = np.isfinite(F).all(axis=1), int(result.algorithm.evaluator.n_eval)
-        return task.key, {"F": F[usable], "X": X[usable], "seconds": seconds, "n_eval": n_eval}
-    except Exception as error:
-        return task.key, _failure(error)
+        if len(F) > 0:  # with return_least_infeasible, a result need not be feasible
+            usable &= result.algorithm.opt.get("feas")
+        fields = {"F": F[usable], "X": X[usable], "seconds": seconds, "n_eval": n_eval}
+        return Outcome(task.key, fields)
+    except (Exception, SystemExit) as error:
+        return _failure(task.key, error)
 
 
-def on_cores(tasks: list[Task], n_jobs: int) -> Iterator[Outcome]:
-    def outcomes(chosen: list[Task]) -> Iterator[Outcome]:
-        parallel = joblib.Parallel(
-            n_jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None
-        )
-        return parallel(joblib.delayed(execute)(task) for task in chosen)
+def _must_stay(problem: Problem) -> bool:
+    """pymoo leaves a runner's pool and the excluded attributes out of a pickle."""
+    has_runner = type(problem.elementwise_runner) is not LoopedElementwiseEvaluation
+    return has_runner or bool(problem.exclude_from_serialization)
 
-    waiting = {task.key: task for task in tasks}
-    while waiting:
+
+def carry_out(tasks: list[Task], n_jobs: int, scheduler: str | None) -> Iterator[Outcome]:
+    parcels, problems = [], {}
+    for task in (task for task in tasks if not _must_stay(task.problem)):
         try:
-            for key, fields in outcomes(list(waiting.values())):
-                del waiting[key]
-                yield key, fields
-        except BrokenProcessPool:
-            # A worker died. Those that were under way run alone, to tell which one kills it.
-            for task in list(waiting.values())[: 2 * n_jobs]:
-                del waiting[task.key]
-                try:
-                    yield from outcomes([task])
-                except BrokenProcessPool as error:
-                    yield task.key, _failure(error)
+            if id(task.problem) not in problems:
+                problems[id(task.problem)] = cloudpickle.dumps(task.problem)
+            parcels.append(_Parcel(task, problems[id(task.problem)]))
+        except Exception as error:
+            yield _failure(task.key, error)
+    yield from (
+        _on_cluster(parcels, scheduler) if scheduler and parcels else _on_cores(parcels, n_jobs)
+    )
+    yield from (execute(task) for task in tasks if _must_stay(task.problem))
 
 
-def on_cluster(tasks: list[Task], scheduler: str) -> Iterator[Outcome]:
+def _on_cores(parcels: list[_Parcel], n_jobs: int) -> Iterator[Outcome]:
+    def outcomes(chosen: list[_Parcel]) -> Iterator[Outcome]:
+        # For one job joblib would use this process, which a dying run would end.
+        parallel = joblib.Parallel(max(n_jobs, 2), return_as="generator_unordered", batch_size=1)
+        return parallel(joblib.delayed(parcel.__call__)() for parcel in chosen)
+
+    waiting = {parcel.key: parcel for parcel in parcels}
+    while waiting:
+        with suppress(BrokenProcessPool):
+            for outcome in outcomes(list(waiting.values())) if n_jobs > 1 else ():
+                del waiting[outcome.key]
+                yield outcome
+        # If a worker has died, those that were under way run alone, to tell which one kills it.
+        for parcel in list(waiting.values())[: 2 * n_jobs]:
+            del waiting[parcel.key]
+            try:
+                yield from outcomes([parcel])
+            except BrokenProcessPool as error:
+                yield _failure(parcel.key, error)
+
+
+def _on_cluster(parcels: list[_Parcel], scheduler: str) -> Iterator[Outcome]:
     try:
         from distributed import Client, as_completed
     except ImportError:
         raise ImportError("a scheduler needs Dask: install pymoo-medad's extra 'dask'") from None
 
     with Client(scheduler, set_as_default=False) as client:
-        # Each task is opaque to Dask, which would otherwise take the dataclass apart.
-        futures = {client.submit(_Opaque(task), pure=False): task.key for task in tasks}
+        futures = {client.submit(parcel, pure=False): parcel.key for parcel in parcels}
         for future in as_completed(list(futures), loop=client.loop):
             try:
                 outcome = future.result()
             except Exception as error:  # it has killed several workers, or cannot be loaded there
                 if client.status != "running":
                     raise ConnectionError(f"lost the scheduler at {scheduler}") from error
-                outcome = futures[future], _failure(error)
+                outcome = _failure(futures[future], error)
             del futures[future]
             yield outcome
-
-
-class _Opaque:
-    def __init__(self, task: Task) -> None:
-        self.task = task
-
-    def __call__(self) -> Outcome:
-        return execute(self.task)

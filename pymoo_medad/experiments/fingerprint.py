@@ -11,6 +11,7 @@ import types
 from typing import Any
 
 import numpy as np
+from pymoo.core.problem import Problem
 
 _SIMPLE = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...), np.generic)
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
@@ -88,6 +89,8 @@ class _Digest:
             return [value.__module__, value.__qualname__, value.__bases__, own]
         if isinstance(value, types.FunctionType):
             return self._function_parts(value)
+        if isinstance(value, Problem):  # its pickle may leave data out; its runner changes nothing
+            return [type(value), {**vars(value), "elementwise_runner": None}]
         if hasattr(value, "py_func"):  # compiled by numba
             return [value.py_func]
         try:

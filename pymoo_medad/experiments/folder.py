@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -78,3 +78,25 @@ class StudyFolder:
             return
         run.F, run.X, run.seconds, run.n_eval = values
         run.error = None
+
+
+@dataclass
+class Runs:
+    """What a study holds, which is all that its statistics need."""
+
+    folder: Path
+    runs: list[Run]
+    objective_names: dict[str, list[str]]
+    known_fronts: dict[str, list[list[float]]] = field(default_factory=dict)
+
+    @property
+    def failures(self) -> list[Run]:
+        return [run for run in self.runs if run.error is not None]
+
+    def finished(self, problem: str, algorithm: str | None = None) -> list[Run]:
+        """The runs that have a result, on one problem."""
+        return [
+            run
+            for run in self.runs
+            if run.F is not None and run.problem == problem and algorithm in (None, run.algorithm)
+        ]

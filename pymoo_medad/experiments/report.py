@@ -1,16 +1,13 @@
 """A study's tables and plots."""
 
 import re
-from typing import TYPE_CHECKING, Any
 
 from pymoo_medad.experiments import statistics
+from pymoo_medad.experiments.folder import Runs
 from pymoo_medad.experiments.statistics import Row
 from pymoo_medad.experiments.typesetting import Table, latex, markdown, plus_minus
 from pymoo_medad.formats.atomic import write_atomically
-from pymoo_medad.formats.front_files import as_spreadsheet_text, csv_bytes
-
-if TYPE_CHECKING:
-    from pymoo_medad.experiments.study import Study
+from pymoo_medad.formats.spreadsheet import cell, csv_bytes
 
 _SIGNIFICANCE = 0.05
 
@@ -46,13 +43,11 @@ def _pair_table(pairs: list[Row]) -> Table:
 
 
 def _csv(rows: list[Row]) -> bytes:
-    values = (
-        [as_spreadsheet_text(v) if isinstance(v, str) else v for v in row.values()] for row in rows
-    )
-    return csv_bytes([list(rows[0]), *values] if rows else [])
+    lines = [rows[0], *(row.values() for row in rows)] if rows else []
+    return csv_bytes(map(cell, values) for values in lines)
 
 
-def write_report(study: "Study", ref_point: Any, plots: bool) -> str:
+def write_report(study: Runs, ref_point: statistics.ReferencePoints, plots: bool) -> str:
     points = {
         name: statistics.reference_point(study, name, ref_point) for name in study.objective_names
     }
@@ -67,13 +62,19 @@ def write_report(study: "Study", ref_point: Any, plots: bool) -> str:
             [run.problem, run.algorithm, str(run.seed), run.error or "not run yet"]
             for run in missing
         ]
-    tables["Reference points of the hypervolume"] = [["problem", "point"]] + [
-        [name, ", ".join(f"{value:.8g}" for value in point)] for name, point in points.items()
+    tables["References"] = [["problem", "point of the hypervolume", "its unit", "IGD+ against"]] + [
+        [
+            name,
+            ", ".join(f"{value:.8g}" for value in point),
+            f"1e{statistics.volume_exponent(study, name, point)}".removesuffix("e0"),
+            "the exact front" if name in study.known_fronts else "the best of all runs",
+        ]
+        for name, point in points.items()
     ]
 
     text = "\n".join(f"## {title}\n\n{markdown(table)}" for title, table in tables.items())
     files = {
-        "report.md": text.encode(),
+        "report.md": text.encode(errors="backslashreplace"),
         "report.tex": "\n".join(f"% {title}\n{latex(t)}" for title, t in tables.items()).encode(),
         "runs.csv": _csv(measured),
         "summary.csv": _csv(summary),
@@ -87,7 +88,7 @@ def write_report(study: "Study", ref_point: Any, plots: bool) -> str:
     return text
 
 
-def _plot(study: "Study", problem: str, number: int, measured: list[Row]) -> None:
+def _plot(study: Runs, problem: str, number: int, measured: list[Row]) -> None:
     """Each algorithm's median front, beside the spread of its hypervolumes."""
     from matplotlib.figure import Figure
 

@@ -2,25 +2,24 @@
 
 from collections.abc import Mapping
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import moocore
 import numpy as np
-from pymoo.indicators.hv import HV
+from numpy.typing import ArrayLike
 from pymoo.indicators.igd_plus import IGDPlus
 from scipy import stats
 
+from pymoo_medad.experiments.folder import Runs
 from pymoo_medad.results.coverage import Coverage
-
-if TYPE_CHECKING:
-    from pymoo_medad.experiments.study import Study
+from pymoo_medad.results.hypervolume import default_reference, hypervolume, unit_exponent
 
 Row = dict[str, Any]
 MEASURES = ("hypervolume", "igd_plus", "points", "evaluations", "seconds")
-_MOST_EXACT_OBJECTIVES = 5
+ReferencePoints = ArrayLike | Mapping[str, ArrayLike] | None
 
 
-def reference_point(study: "Study", problem: str, given: Any) -> np.ndarray:
+def reference_point(study: Runs, problem: str, given: ReferencePoints) -> np.ndarray:
     n_obj = len(study.objective_names[problem])
     given = given.get(problem) if isinstance(given, Mapping) else given
     if given is not None:
@@ -29,45 +28,37 @@ def reference_point(study: "Study", problem: str, given: Any) -> np.ndarray:
             raise ValueError(f"the reference point of {problem} needs {n_obj} finite values")
         return point
     F = _all_points(study, problem)
-    if len(F) == 0:
-        return np.zeros(n_obj)
-    span = np.ptp(F, axis=0)
-    return F.max(axis=0) + 0.1 * np.where(span > 0, span, 1.0)
+    return default_reference(F) if len(F) else np.zeros(n_obj)
 
 
-def _all_points(study: "Study", problem: str) -> np.ndarray:
+def _all_points(study: Runs, problem: str) -> np.ndarray:
     empty = np.empty((0, len(study.objective_names[problem])))
     return np.concatenate([empty, *(run.F for run in study.finished(problem) if run.F is not None)])
 
 
-def _hypervolume(F: np.ndarray, point: np.ndarray) -> float:
-    if len(F) == 0 or len(point) == 1:
-        return float(max(0.0, point[0] - F.min(initial=np.inf)))
-    if len(point) > _MOST_EXACT_OBJECTIVES:  # the exact value could take days
-        return float(moocore.hv_approx(F, ref=point))
-    return float(HV(ref_point=point)(F))
+def volume_exponent(study: Runs, problem: str, point: np.ndarray) -> int:
+    return unit_exponent(_all_points(study, problem), point)
 
 
-def measure_runs(study: "Study", ref_points: dict[str, np.ndarray]) -> list[Row]:
-    """IGD+ is taken against the best points of all runs on the problem."""
+def _igd_plus(F: np.ndarray, best: np.ndarray) -> float:
+    if len(F) == 0 or F.shape[1] == 1:
+        return float(F.min() - best.min()) if len(F) else np.nan
+    return float(IGDPlus(best)(F))
+
+
+def measure_runs(study: Runs, ref_points: dict[str, np.ndarray]) -> list[Row]:
+    """IGD+ is taken against the known front, or else the best points of all runs on the problem."""
     rows = []
     for problem, point in ref_points.items():
-        best = _all_points(study, problem)
-        if len(best) > 0:
+        best, exponent = _all_points(study, problem), volume_exponent(study, problem, point)
+        if problem in study.known_fronts:
+            best = np.array(study.known_fronts[problem])
+        elif len(best) > 0:
             best = best[[best.argmin()]] if len(point) == 1 else moocore.filter_dominated(best)
         for run in study.finished(problem):
             assert run.F is not None
-            if len(run.F) == 0 or len(point) == 1:
-                igd_plus = run.F.min() - best.min() if len(run.F) else np.nan
-            else:
-                igd_plus = IGDPlus(best)(run.F)
-            values = (
-                _hypervolume(run.F, point),
-                float(igd_plus),
-                len(run.F),
-                run.n_eval,
-                run.seconds,
-            )
+            volume, igd_plus = hypervolume(run.F, point, exponent), _igd_plus(run.F, best)
+            values = (volume, igd_plus, len(run.F), run.n_eval, run.seconds)
             names = {"problem": problem, "algorithm": run.algorithm, "seed": run.seed}
             rows.append({**names, **dict(zip(MEASURES, values))})
     return rows
@@ -81,9 +72,12 @@ def by_algorithm(measured: list[Row]) -> dict[tuple[str, str], list[Row]]:
 
 
 def _mean_and_std(name: str, values: list[float]) -> Row:
+    size = max(map(abs, values), default=0.0) or 1.0  # the square of a hypervolume may overflow
     return {
         f"{name}_mean": float(np.mean(values)) if values else np.nan,
-        f"{name}_std": float(np.std(values, ddof=1)) if len(values) > 1 else np.nan,
+        f"{name}_std": float(size * np.std(np.divide(values, size), ddof=1))
+        if len(values) > 1
+        else np.nan,
     }
 
 
@@ -96,7 +90,7 @@ def summarize(measured: list[Row]) -> list[Row]:
     return summary
 
 
-def compare_pairs(study: "Study", measured: list[Row]) -> list[Row]:
+def compare_pairs(study: Runs, measured: list[Row]) -> list[Row]:
     """Coverage between runs of one seed, and a Mann-Whitney test on the hypervolumes.
 
     The p-values are adjusted by Benjamini-Hochberg, over all pairs of the study.

@@ -3,56 +3,39 @@
 import copy
 import math
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import joblib
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
-from pymoo.util.misc import termination_from_tuple
 
 from pymoo_medad import _checks
 from pymoo_medad._progress import progress_bar
-from pymoo_medad.algorithms.fit.limits import time_limit
-from pymoo_medad.experiments.execution import Task, on_cluster, on_cores
+from pymoo_medad.algorithms.fit.limits import Limit, as_termination, time_limit
+from pymoo_medad.experiments.execution import Task, carry_out
 from pymoo_medad.experiments.fingerprint import fingerprint
-from pymoo_medad.experiments.folder import Run, StudyFolder
+from pymoo_medad.experiments.folder import Run, Runs, StudyFolder
+from pymoo_medad.experiments.report import write_report
+from pymoo_medad.experiments.statistics import ReferencePoints
+from pymoo_medad.problems.motsp import MOTSP
 from pymoo_medad.problems.names import objective_names
 from pymoo_medad.results.saving import package_versions
 
 
-@dataclass
-class Study:
+class Study(Runs):
     """The runs of a study, in the order of its problems, algorithms and seeds."""
 
-    folder: Path
-    runs: list[Run]
-    objective_names: dict[str, list[str]]
-
-    @property
-    def failures(self) -> list[Run]:
-        return [run for run in self.runs if run.error is not None]
-
-    def finished(self, problem: str, algorithm: str | None = None) -> list[Run]:
-        """The runs that have a result, on one problem."""
-        return [
-            run
-            for run in self.runs
-            if run.F is not None and run.problem == problem and algorithm in (None, run.algorithm)
-        ]
-
-    def report(self, ref_point: Any = None, plots: bool = True) -> str:
+    def report(self, ref_point: ReferencePoints = None, plots: bool = True) -> str:
         """Write tables (Markdown, CSV, LaTeX) and plots into the folder; return the Markdown.
 
         `ref_point` is for the hypervolume: one point, or one per problem name. By default it
         lies 10% of the range beyond the worst values that any run on the problem returned.
         """
-        from pymoo_medad.experiments.report import write_report
-
         return write_report(self, ref_point, plots)
 
 
@@ -63,13 +46,13 @@ def load_study(folder: str | PathLike[str]) -> Study:
     runs = [Run(**entry) for entry in manifest["runs"]]
     for run in runs:
         store.load(run)
-    return Study(store.path, runs, manifest["objective_names"])
+    return Study(store.path, runs, manifest["objective_names"], manifest.get("known_fronts", {}))
 
 
 def run_study(
     problems: Mapping[str, Problem],
-    algorithms: Mapping[str, Any],
-    termination: Any,
+    algorithms: Mapping[str, Algorithm | Callable[[Problem], Algorithm]],
+    termination: Limit,
     folder: str | PathLike[str],
     *,
     seeds: int | Iterable[int] = 10,
@@ -103,11 +86,16 @@ def run_study(
         raise ValueError("seeds is empty")
     n_jobs = joblib.cpu_count() if n_jobs == -1 else _checks.integer("n_jobs", n_jobs, 1)
     n_threads = 1 if scheduler else max(1, joblib.cpu_count() // n_jobs)
-    runs, tasks = _plan(problems, algorithms, _as_termination(termination), seeds, n_threads)
+    runs, tasks = _plan(problems, algorithms, as_termination(termination), seeds, n_threads)
 
     store = StudyFolder(Path(folder))
     names = {name: objective_names(problem) for name, problem in problems.items()}
-    details = {"versions": package_versions(), "objective_names": names}
+    # Other problems' fronts may take a download or a long computation.
+    fronts = {name: p.pareto_front() for name, p in problems.items() if isinstance(p, MOTSP)}
+    known = {
+        name: F.tolist() for name, F in fronts.items() if np.shape(F)[1:] == (len(names[name]),)
+    }
+    details = {"versions": package_versions(), "objective_names": names, "known_fronts": known}
     store.write_manifest(runs, details)
     by_key: dict[str, list[Run]] = {}
     for run in runs:
@@ -118,9 +106,7 @@ def run_study(
     with progress_bar(
         total=len(tasks), initial=len(tasks) - len(due), unit="run", disable=not progress
     ) as bar:
-        for key, fields in (
-            on_cluster(due, scheduler) if scheduler and due else on_cores(due, n_jobs)
-        ):
+        for key, fields in carry_out(due, n_jobs, scheduler):
             for run in by_key[key]:
                 vars(run).update(fields)
             if run.error is None:
@@ -128,7 +114,7 @@ def run_study(
             else:
                 store.write_manifest(runs, details)
             bar.update()
-    study = Study(store.path, runs, names)
+    study = Study(store.path, runs, names, known)
     if failures := study.failures:
         first = failures[0]
         warnings.warn(
@@ -145,18 +131,6 @@ def _check_names(**groups: Any) -> None:
             raise TypeError(f"{what} must be a dictionary with names as its keys")
         if not group:
             raise ValueError(f"{what} is empty")
-
-
-def _as_termination(given: Any) -> Termination:
-    try:
-        termination = termination_from_tuple(given)
-    except Exception:  # pymoo raises nothing more specific
-        termination = None
-    if not isinstance(termination, Termination):
-        raise ValueError(
-            f"termination must be like ('n_eval', 1000) or ('time', 10), not {given!r}"
-        )
-    return termination
 
 
 def _plan(

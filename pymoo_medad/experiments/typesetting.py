@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 Table = list[list[str]]
 
@@ -13,9 +14,43 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "±": r"$\pm$",
-    "[": "{[}",
+    **{sign: f"{{{sign}}}" for sign in "[*`"},  # which would join what stands before them
+    **dict(zip("ßøØæÆœŒłŁ", (rf"{{\{name}}}" for name in "ss o O ae AE oe OE l L".split()))),
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
 }
+
+
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc")
+)
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
+        "sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split(),
+    )
+)
+_LATEX.update({letter: f"$\\{name}$" for letter, name in _GREEK.items()})
+_LATEX.update(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo"))
+_MARKUP = re.compile(r"[|*$<>\\_`~&\[\]@]|:(?=//)|(?<=www)\.")
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _as_latex(text: str) -> str:
+    """For pdfLaTeX with no package. It shows other scripts as numbers; Unicode engines as they are."""
+    parts = []
+    for character in unicodedata.normalize("NFC", _one_line(text)):
+        base, *marks = unicodedata.normalize("NFKD" if character == "µ" else "NFD", character)
+        if (base.isascii() or base in _LATEX) and all(mark in _ACCENTS for mark in marks):
+            parts.append(_LATEX.get(base, base))
+            for mark in marks:
+                parts[-1] = f"\\{_ACCENTS[mark]}{{{parts[-1]}}}"
+        else:
+            parts.append(rf"{{\ifdefined\Umathchar {character}\else(U+{ord(character):04X})\fi}}")
+    return "".join(parts)
 
 
 def plus_minus(mean: float, std: float, digits: int = 4) -> str:
@@ -35,14 +70,14 @@ def plus_minus(mean: float, std: float, digits: int = 4) -> str:
 
 
 def markdown(table: Table) -> str:
-    cells = [[re.sub(r"([|*$<\\])", r"\\\1", " ".join(c.split())) for c in row] for row in table]
+    cells = [[_MARKUP.sub(r"\\\g<0>", _one_line(c)) for c in row] for row in table]
     widths = [max(3, *map(len, column)) for column in zip(*cells)]
     cells.insert(1, ["-" * width for width in widths])
     return "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in cells)
 
 
 def latex(table: Table) -> str:
-    rows = [" & ".join(c.translate(str.maketrans(_LATEX)) for c in row) + r" \\" for row in table]
+    rows = [" & ".join(_as_latex(c) for c in row) + r" \\" for row in table]
     begin = rf"\begin{{tabular}}{{{'l' * len(table[0])}}}"
     lines = [begin, r"\hline", rows[0], r"\hline", *rows[1:], r"\hline", r"\end{tabular}"]
     return "\n".join(lines) + "\n"

@@ -1,11 +1,13 @@
 """What the readers of cost files return."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad._checks import name_key
+from pymoo_medad.formats.distances import euclidean, great_circle_km, pairwise
 from pymoo_medad.formats.source import Source
 
 
@@ -17,11 +19,53 @@ class CostData:
     city_names: list[str] | None = None
     lon_lat: np.ndarray | None = None
     required_edges: list[tuple[str, str]] = field(default_factory=list)
+    has_loose_names: bool = False
+    """The names are a routing service's addresses, which yield to the user's own."""
+
+    def keep(self, objectives: list[int]) -> None:
+        self.matrices = [self.matrices[k] for k in objectives]
+        self.objective_names = [self.objective_names[k] for k in objectives]
+        self.coordinates = [self.coordinates[k] for k in objectives]
 
     def reorder(self, order: list[int]) -> None:
         self.matrices = [matrix[np.ix_(order, order)] for matrix in self.matrices]
         self.coordinates = [None if xy is None else xy[order] for xy in self.coordinates]
         self.lon_lat = None if self.lon_lat is None else self.lon_lat[order]
+
+
+def from_points(
+    source: Source,
+    point_sets: dict[str, np.ndarray],
+    names: list[str] | None,
+    on_earth: bool = False,
+) -> CostData:
+    """One objective per set of points. Those on earth are rows of longitude and latitude."""
+    sets = list(point_sets.values())
+    check_size(source, len(sets[0]), len(sets))
+    if not all((np.abs(xy) <= ((360, 90) if on_earth else 1e70)).all() for xy in sets):
+        raise source.error(
+            f"a {'longitude or latitude' if on_earth else 'coordinate'} is out of range"
+        )
+    matrices = [
+        pairwise(great_circle_km, xy[:, ::-1]) if on_earth else pairwise(euclidean, xy)
+        for xy in sets
+    ]
+    lon_lat = sets[0] if on_earth else None
+    return CostData(matrices, list(point_sets), [xy[:, :2] for xy in sets], names, lon_lat)
+
+
+def numbered(stem: str, count: int) -> list[str]:
+    return [stem] if count == 1 else [f"{stem}_{k + 1}" for k in range(count)]
+
+
+def place_names(source: Source, given: list[str]) -> list[str] | None:
+    """Names from a map or a service, where some may be missing or the same."""
+    if not any(given):
+        return None
+    names = distinct([name or str(k + 1) for k, name in enumerate(given)])
+    if changed := [new for old, new in zip(given, names) if old != new]:
+        source.warn(f"places without a name of their own are numbered, as in {changed[0]!r}")
+    return names
 
 
 def distinct(names: list[str]) -> list[str]:
@@ -44,7 +88,7 @@ def check_size(source: Source, n_cities: int, n_obj: int = 1, line: int | None =
         raise source.error(str(error), line) from None
 
 
-def check_names(source: Source, names: list[str], lines: list[int]) -> None:
+def check_names(source: Source, names: list[str], lines: Sequence[int | None]) -> None:
     seen = set()
     for name, line in zip(names, lines):
         if not name:

@@ -2,21 +2,24 @@
 
 import csv
 import io
+import itertools
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from pymoo_medad.formats.json_sources.values import parse
 from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.tables.grid import read_grid
-from pymoo_medad.formats.tables.numbers import decimal_mark, parse_numbers
+from pymoo_medad.formats.spreadsheet import cell, csv_bytes, unguarded
+from pymoo_medad.formats.tables.grid import Grid, Row
+from pymoo_medad.formats.tables.numbers import decimal_mark, is_number, parse_numbers
 
 JSON_FORMAT = "pymoo-medad front"
 JSON_VERSION = 1
 # A CSV has no room for a version field; these column names stand for version 1.
 _STOP = "stop_{}"
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 @dataclass
@@ -31,31 +34,17 @@ class Front:
     """From a JSON file: the algorithm, its settings, the seed and package versions."""
 
 
-def as_spreadsheet_text(text: str) -> str:
-    """Keep a spreadsheet from taking the text for a formula."""
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
-
-
-def _from_spreadsheet_text(text: str) -> str:
-    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
-
-
-def csv_bytes(rows: Any) -> bytes:
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(rows)
-    text = buffer.getvalue()
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
-
-
 def to_csv(front: Front) -> bytes:
-    labels = np.array([as_spreadsheet_text(name) for name in front.city_names], dtype=object)
-    header = [as_spreadsheet_text(name) for name in front.objective_names]
-    header += [_STOP.format(k + 1) for k in range(len(labels))]
+    for name in (*front.city_names, *front.objective_names):
+        if re.search("[\0\ud800-\udfff]", name):
+            raise ValueError(f"a CSV file cannot hold the name {name!r}; save the front as JSON")
+    labels = np.array([cell(name) for name in front.city_names], dtype=object)
+    header = [*map(cell, front.objective_names), *(_STOP.format(k + 1) for k in range(len(labels)))]
     rows = (
         [repr(value).removesuffix(".0") for value in f.tolist()] + labels[tour].tolist()
         for f, tour in zip(front.F, front.X)
     )
-    return csv_bytes(row for part in ([header], rows) for row in part)
+    return csv_bytes(itertools.chain([header], rows))
 
 
 def to_json(front: Front) -> bytes:
@@ -74,10 +63,7 @@ def to_json(front: Front) -> bytes:
 
 
 def from_json(source: Source) -> Front:
-    try:
-        document = json.loads(source.text())
-    except json.JSONDecodeError as error:
-        raise source.error(f"broken JSON ({error.msg})", error.lineno) from None
+    document = parse(source, source.text())
     if not isinstance(document, dict) or document.pop("format", None) != JSON_FORMAT:
         raise source.error("this JSON is not a front saved by pymoo-medad")
     if (version := document.pop("version", None)) != JSON_VERSION:
@@ -89,19 +75,32 @@ def from_json(source: Source) -> Front:
         F, X = F.reshape(len(X), len(objectives)), X.reshape(len(X), len(cities))
     except KeyError as error:
         raise source.error(f"{error} is missing") from None
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise source.error("F and X do not fit the objectives and cities") from None
     if (np.sort(X, axis=1) != np.arange(len(cities))).any() or np.isnan(F).any():
         raise source.error("a tour does not visit each city once, or lacks a cost")
     return Front(F, X.astype(np.int64), objectives, cities, document)
 
 
-def from_csv(source: Source) -> Front:
+def as_written(source: Source) -> Grid | None:
+    """The cells of a CSV that is as `to_csv` left it. There, blanks and line ends belong to names."""
+    try:
+        reader = csv.reader(io.StringIO(source.data.decode("utf-8-sig"), newline=""), strict=True)
+        header = next(reader)
+        if _STOP.format(1) not in header[1:] or not header[-1].startswith(_STOP.format("")):
+            return None
+        rows = [Row(1, [*header]), *(Row(reader.line_num, [*cells]) for cells in reader)]
+    except (UnicodeError, csv.Error, StopIteration):
+        return None
+    is_intact = all(len(row.cells) == len(header) and is_number(row.cell(0)) for row in rows[1:])
+    return Grid(rows, ",") if is_intact else None
+
+
+def from_csv(source: Source, grid: Grid) -> Front:
     """The cities are numbered in the order of the first tour."""
-    grid = read_grid(source)
     first_stop = _STOP.format(1)
     for start, header in enumerate(grid.rows[:30]):  # noqa: B007 (used after the loop)
-        headings = [str(cell).lower() for cell in header.cells]
+        headings = [str(text).lower() for text in header.cells]
         if first_stop in headings[1:]:
             break
     else:
@@ -110,18 +109,18 @@ def from_csv(source: Source) -> Front:
     n = 1
     while headings[n_obj + n : n_obj + n + 1] == [_STOP.format(n + 1)]:
         n += 1
-    cells = ((row.line, cell) for row in rows for cell in row.cells[:n_obj])
+    cells = ((row.line, text) for row in rows for text in row.cells[:n_obj])
     mark = decimal_mark(source, grid.delimiter, cells)
     numbers = (
-        {str(cell): k for k, cell in enumerate(rows[0].cells[n_obj : n_obj + n])} if rows else {}
+        {str(name): k for k, name in enumerate(rows[0].cells[n_obj : n_obj + n])} if rows else {}
     )
     F, X = np.empty((len(rows), n_obj)), np.empty((len(rows), n), dtype=np.int64)
     for k, row in enumerate(rows):
-        tour = [numbers.get(str(cell), -1) for cell in row.cells[n_obj : n_obj + n]]
-        if sorted(tour) != list(range(n)) or "" in numbers:
+        tour = [numbers.get(str(name), -1) for name in row.cells[n_obj : n_obj + n]]
+        if sorted(tour) != list(range(n)) or len(row.cells) < n_obj + n:
             raise source.error(f"this tour does not visit each of the {n} cities once", row.line)
         F[k], X[k] = parse_numbers(source, row.line, row.cells[:n_obj], mark), tour
         if np.isnan(F[k]).any():
             raise source.error("a cost is missing", row.line)
-    objectives = [_from_spreadsheet_text(header.label(k)) for k in range(n_obj)]
-    return Front(F, X, objectives, [_from_spreadsheet_text(name) for name in numbers])
+    objectives = [unguarded(header.label(k)) for k in range(n_obj)]
+    return Front(F, X, objectives, [unguarded(name) for name in numbers])

@@ -1,5 +1,6 @@
 """Matching the cities of several tables by name."""
 
+import warnings
 from collections.abc import Sequence
 
 from pymoo_medad._checks import name_key
@@ -48,12 +49,34 @@ def match_cities(
     return names, orders
 
 
+def _drop_unmatched_addresses(parts: Sequence[tuple[str, CostData]]) -> None:
+    own = [
+        d.city_names
+        for _, d in parts
+        if d.city_names and not (d.has_loose_names or is_numbering(d.city_names))
+    ]
+    for origin, data in parts:
+        keys = set(map(name_key, data.city_names or []))
+        if own and keys and data.has_loose_names and keys != set(map(name_key, own[0])):
+            if any(
+                keys & {name_key(name)} and name_key(name) != name_key(other)
+                for name, other in zip(own[0], data.city_names or [])
+            ):
+                return  # some names match in another order, so positions would be wrong
+            warnings.warn(
+                f"{origin}: its names are not the other files', so it is matched by position",
+                stacklevel=2,
+            )
+            data.city_names = None
+
+
 def merge(parts: Sequence[tuple[str, CostData]]) -> CostData:
     """Join the objectives of several tables, each given with its origin."""
     sizes = [len(data.matrices[0]) for _, data in parts]
     for (origin, _), size in zip(parts, sizes):
         if size != sizes[0]:
             raise FormatError(f"{origin}: it has {size} cities, but {parts[0][0]} has {sizes[0]}")
+    _drop_unmatched_addresses(parts)
     names, orders = match_cities([(origin, data.city_names) for origin, data in parts])
     merged = CostData([], [], [], names)
     for (_, data), order in zip(parts, orders):

@@ -6,15 +6,14 @@ import tokenize
 
 import numpy as np
 
-from pymoo_medad.formats.cost_data import CostData, check_size
-from pymoo_medad.formats.distances import euclidean, pairwise
+from pymoo_medad._checks import MAX_OBJECTIVES
+from pymoo_medad.formats.cost_data import CostData, check_size, from_points, numbered
 from pymoo_medad.formats.source import Source
 
 MAGIC = b"\x93NUMPY"
 
 
 def read_npy(source: Source) -> CostData:
-    """Read one matrix (n, n), several (m, n, n), or points (n, 2) or (n, 3)."""
     file, npy = io.BytesIO(source.data), np.lib.format
     try:
         is_old = npy.read_magic(file) == (1, 0)
@@ -23,18 +22,39 @@ def read_npy(source: Source) -> CostData:
         raise source.error(f"broken npy file ({error})") from None
     if dtype.kind not in "biuf":
         raise source.error(f"the array must hold real numbers, not {dtype}")
-    is_matrix = len(shape) in (2, 3) and shape[-1] == shape[-2]
-    if not is_matrix and not (len(shape) == 2 and shape[1] in (2, 3)):
-        raise source.error(f"expected shape (n, n), (m, n, n), (n, 2) or (n, 3), not {shape}")
-    check_size(source, shape[-2], math.prod(shape[:-2]))
+    _check_shape(source, shape)
     if math.prod(shape) * dtype.itemsize > len(source.data) - file.tell():
         raise source.error(f"the file is too short for its shape {shape}")
-    array = np.load(io.BytesIO(source.data)).astype(float)
-    wrong = np.isnan(array) & ~np.eye(shape[-1], dtype=bool) if is_matrix else ~np.isfinite(array)
+    return from_array(source, np.load(io.BytesIO(source.data)).astype(float))
+
+
+def _check_shape(source: Source, shape: tuple[int, ...]) -> bool:
+    """Return whether it is that of matrices."""
+    is_matrix = len(shape) in (2, 3) and shape[-1] == shape[-2]
+    is_points = len(shape) == 2 and (
+        shape[1] == 3 or shape[1] in range(2, 2 * MAX_OBJECTIVES + 1, 2)
+    )
+    if not (is_matrix or is_points):
+        raise source.error(
+            f"found an array of shape {shape}; expected (n, n), (m, n, n), or points as (n, 3) or (n, 2m)"
+        )
+    check_size(source, shape[-2], math.prod(shape[:-2]) if is_matrix else shape[1] // 2)
+    return is_matrix
+
+
+def from_array(source: Source, array: np.ndarray) -> CostData:
+    """One matrix, several, or points: x, y and z, or x and y for each objective."""
+    is_matrix = _check_shape(source, array.shape)
+    wrong = (
+        np.isnan(array) & ~np.eye(array.shape[-1], dtype=bool) if is_matrix else ~np.isfinite(array)
+    )
     if wrong.any():
         raise source.error(f"cell {np.argwhere(wrong)[0].tolist()} is not a number")
     if not is_matrix:
-        return CostData([pairwise(euclidean, array)], [source.stem], [array[:, :2]])
+        sets = np.hsplit(array, array.shape[1] // 2)
+        if len(sets) > 1 and not array.diagonal().any():
+            raise source.error(f"found part of a matrix, of shape {array.shape}; it must be square")
+        return from_points(source, dict(zip(numbered(source.stem, len(sets)), sets)), None)
     if array.ndim == 2:
         return CostData([array], [source.stem], [None])
     names = [f"{source.stem}_{k + 1}" for k in range(len(array))]

@@ -1,7 +1,10 @@
 """What a user can say about files whose layout does not speak for itself."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from pymoo_medad._checks import name_key
 
 
 @dataclass
@@ -15,6 +18,8 @@ class Options:
     coordinate_columns: Sequence[str | int] | None = None
     objectives: Sequence[str | int] | None = None
     no_road: float | str | None = None
+    _offered: list[str] = field(default_factory=list)
+    picked: list[str | int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -26,3 +31,26 @@ class Options:
             raise ValueError("place_columns names one column of places, or two of an edge list")
         if len(self.coordinate_columns or []) % 2:
             raise ValueError("coordinate_columns must name pairs of columns")
+        if isinstance(self.no_road, str):
+            with suppress(ValueError):
+                self.no_road = float(self.no_road)
+        if self.no_road != self.no_road:  # NaN
+            self.no_road = ""
+
+    def pick(self, names: Sequence[str], numbers: Sequence[int] = ()) -> list[int]:
+        """Which of a file's sheets, columns or matrices are wanted. All, if none is named."""
+        keys, picked = [name_key(name) for name in names], []
+        for wanted in self.objectives or []:
+            for known in (keys, [str(number) for number in numbers]):
+                if name_key(str(wanted)) in known:
+                    picked.append(known.index(name_key(str(wanted))))
+                    self.picked.append(wanted)
+                    break
+        self._offered += names
+        return picked or list(range(len(names)))
+
+    def check_all_picked(self) -> None:
+        for wanted in self.objectives or []:
+            if wanted not in self.picked:
+                offered = ", ".join(map(repr, dict.fromkeys(self._offered)))
+                raise ValueError(f"there is no objective {wanted!r}; the files have {offered}")

@@ -7,6 +7,8 @@ import os
 import re
 import warnings
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 MAX_BYTES = 512 * 2**20
@@ -30,6 +32,8 @@ class Source:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
+        self.part = ""  # the sheet that is being read
+        self._held_back: list[str] | None = None
         if self.path.stat().st_size > MAX_BYTES:
             raise self.too_large()
         with self.path.open("rb") as file:
@@ -44,10 +48,27 @@ class Source:
         return Path(re.sub(r"(?i)\.gz$", "", self.path.name)).stem
 
     def error(self, cause: str, line: int | None = None) -> FormatError:
-        return FormatError(f"{self.path}{'' if line is None else f', line {line}'}: {cause}")
+        return FormatError(
+            f"{self.path}{self.part}{'' if line is None else f', line {line}'}: {cause}"
+        )
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self.path}: {message}", stacklevel=2)
+        if self._held_back is None:
+            warnings.warn(f"{self.path}{self.part}: {message}", stacklevel=2)
+        else:
+            self._held_back.append(message)
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """A reading that fails gives no warnings."""
+        messages: list[str] = []
+        outer, self._held_back = self._held_back, messages
+        try:
+            yield
+        finally:
+            self._held_back = outer
+        for message in messages:
+            self.warn(message)
 
     def too_large(self) -> FormatError:
         return self.error(f"its content passes the limit of {MAX_BYTES // 2**20} MiB")

@@ -24,7 +24,7 @@ _FORBIDDEN = 1e9
 
 
 class _Model(NamedTuple):
-    tables: np.ndarray  # (4, entries, outputs)
+    tables: np.ndarray  # (4, outputs, entries)
     costs: np.ndarray  # the user's matrices, if any
     entries: np.ndarray  # (4, room): what one move changes in each table; negative if it is lost
     counts: np.ndarray
@@ -61,7 +61,9 @@ def _describe(model: _Model, tour: np.ndarray, move: np.ndarray, changes: np.nda
                 _note(model, ADJACENT, min(a, b), max(a, b), n, sign)
             for matrix in range(len(model.costs) if max(a, b) < n else 0):
                 cost = model.costs[matrix, a, b]
-                changes[1 if cost == np.inf else 2 + matrix] += sign * (1 if cost == np.inf else cost)
+                changes[1 if cost == np.inf else 2 + matrix] += sign * (
+                    1 if cost == np.inf else cost
+                )
     for early in range(i, k if kind in (SWAP, REVERSAL) else j):
         first = early + 1 if kind == REVERSAL or kind == SWAP and early == i else j
         for late in range(max(k - 1, early + 1) if kind == SWAP and early > i else first, k):
@@ -73,7 +75,12 @@ def _describe(model: _Model, tour: np.ndarray, move: np.ndarray, changes: np.nda
 
 @kernel
 def _predict(
-    model: _Model, tours: np.ndarray, moves: np.ndarray, deltas: np.ndarray, rate: float, result: np.ndarray
+    model: _Model,
+    tours: np.ndarray,
+    moves: np.ndarray,
+    deltas: np.ndarray,
+    rate: float,
+    result: np.ndarray,
 ) -> None:
     """Fill `result[row, slot, output]` with each table's prediction, followed by the changes.
 
@@ -118,7 +125,9 @@ class MoveModel:
     def restore(self, stored: dict[str, Any]) -> None:
         self._tables, self._moments = stored["tables"].copy(), stored["moments"].copy()
 
-    def _inputs(self, tours: np.ndarray, moves: np.ndarray, deltas: np.ndarray, rate: float) -> np.ndarray:
+    def _inputs(
+        self, tours: np.ndarray, moves: np.ndarray, deltas: np.ndarray, rate: float
+    ) -> np.ndarray:
         entries = np.empty((_N_TABLES, 2 * tours.shape[1] + 2 + _MOST_PAIRS), dtype=np.int32)
         model = _Model(self._tables, self._costs, entries, np.empty(_N_TABLES, dtype=np.int64))
         result = np.empty((*moves.shape[:2], self._tables.shape[1], len(self._units)))
@@ -132,7 +141,7 @@ class MoveModel:
         ridge = 0.01 * products * np.eye(products.shape[-1])
         ridge += np.eye(products.shape[-1]) * (ridge == 0)
         factors = np.linalg.solve(products + ridge, targets)[moves[:, 0, 0], :, :-1, 0]
-        factors[..., _N_TABLES] *= _LENGTH
+        factors[..., _N_TABLES] *= 0.5  # or only the shortest moves would be tried
         predicted = np.einsum("rsoi,roi->rs", inputs, factors * weights[:, :, None])
         return predicted + _FORBIDDEN * inputs[:, :, 0, _N_TABLES + 1]
 
@@ -143,4 +152,3 @@ class MoveModel:
             rows = np.dstack([inputs, np.ones(deltas.shape), deltas])
             self._moments *= _MEMORY
             np.add.at(self._moments, moves[:, 0], rows[..., None] * rows[..., None, :])
-_LENGTH=1.0

@@ -5,14 +5,21 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from pymoo.indicators.hv import HV
+from numpy.typing import ArrayLike
+from pymoo.core.result import Result
 
 from pymoo_medad.plotting.style import add_legend, new_figure, series_style
+from pymoo_medad.results.hypervolume import default_reference, hypervolume, unit_exponent
 
-_MOST_POINTS = 100
+_MOST_POINTS, _MOST_SLOW_POINTS = 100, 20
 
 
-def plot_convergence(results: Any, ax: Axes | None = None, *, ref_point: Any = None) -> Axes:
+def plot_convergence(
+    results: Result | Mapping[str, Result],
+    ax: Axes | None = None,
+    *,
+    ref_point: ArrayLike | None = None,
+) -> Axes:
     """Draw the hypervolume against evaluations; for one objective, the best cost.
 
     Parameters
@@ -29,11 +36,12 @@ def plot_convergence(results: Any, ax: Axes | None = None, *, ref_point: Any = N
     if not any(curves):
         raise ValueError("no run has found a feasible tour")
     finals = np.concatenate([curve[-1][1] for curve in curves if curve])
-    if ref_point is None:
-        span = np.ptp(finals, axis=0)
-        ref_point = finals.max(axis=0) + 0.1 * np.where(span > 0, span, 1.0)
-    single = finals.shape[1] == 1
-    rate = np.min if single else HV(ref_point=np.asarray(ref_point, dtype=float))
+    point = default_reference(finals) if ref_point is None else np.asarray(ref_point, dtype=float)
+    single, exponent = finals.shape[1] == 1, unit_exponent(finals, point)
+    label = "best cost" if single else "hypervolume" + f" / 1e{exponent}" * bool(exponent)
+
+    def rate(F: np.ndarray) -> float:
+        return float(F.min()) if single else hypervolume(F, point, exponent)
 
     if ax is None:
         ax = new_figure().add_subplot()
@@ -43,7 +51,7 @@ def plot_convergence(results: Any, ax: Axes | None = None, *, ref_point: Any = N
         handles += ax.plot(
             [n for n, _ in curve], [rate(F) for _, F in curve], color=colour, ls=dash
         )
-    ax.set(xlabel="evaluations", ylabel="best cost" if single else "hypervolume")
+    ax.set(xlabel="evaluations", ylabel=label)
     ax.grid(alpha=0.3)
     add_legend(ax, handles, [str(name) for name in named])
     return ax
@@ -51,7 +59,8 @@ def plot_convergence(results: Any, ax: Axes | None = None, *, ref_point: Any = N
 
 def _feasible_fronts(history: list[Any]) -> list[tuple[int, np.ndarray]]:
     fronts = []
-    for generation in np.unique(np.linspace(0, len(history) - 1, _MOST_POINTS).astype(int)):
+    count = _MOST_POINTS if history[0].problem.n_obj <= 3 else _MOST_SLOW_POINTS
+    for generation in np.unique(np.linspace(0, len(history) - 1, count).astype(int)):
         F, feasible = history[generation].opt.get("F", "feas")
         if feasible.any():
             fronts.append((history[generation].evaluator.n_eval, F[feasible]))

@@ -7,7 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+from pymoo.core.result import Result
 
+from pymoo_medad.formats.front_files import Front
 from pymoo_medad.plotting.style import (
     add_front_axes,
     add_legend,
@@ -15,12 +18,17 @@ from pymoo_medad.plotting.style import (
     new_figure,
     series_style,
 )
+from pymoo_medad.problems.names import objective_names as names_of
 
+Plottable = Result | Front | ArrayLike | None
 _MOST_LINES = 300
 
 
 def plot_fronts(
-    fronts: Any, ax: Axes | None = None, *, objective_names: Sequence[str] | None = None
+    fronts: Plottable | Mapping[str, Plottable],
+    ax: Axes | None = None,
+    *,
+    objective_names: Sequence[str] | None = None,
 ) -> Axes:
     """Draw fronts: as points for up to three objectives, and as parallel coordinates beyond.
 
@@ -36,7 +44,10 @@ def plot_fronts(
     named = dict(fronts) if isinstance(fronts, Mapping) else {"": fronts}
     points, names = {}, objective_names
     for label, front in named.items():
-        names = names or getattr(getattr(front, "problem", front), "objective_names", None)
+        problem = getattr(front, "problem", None)
+        names = names or (
+            getattr(front, "objective_names", None) if problem is None else names_of(problem)
+        )
         F = getattr(front, "F", front)
         if F is not None and np.size(F) > 0:
             points[str(label)] = np.atleast_2d(np.asarray(F, dtype=float))

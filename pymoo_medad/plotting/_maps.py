@@ -6,24 +6,28 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from numpy.typing import ArrayLike
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
 
 from pymoo_medad import _checks
 from pymoo_medad.plotting.style import COLOURS, literal, new_figure
+from pymoo_medad.problems.motsp import route_of
 from pymoo_medad.problems.names import city_names, objective_names
 
 _MOST_NAMES = 40
 _WEAKEST_SHOWN = 0.02
 
 
-def _maps(problem: Any) -> list[np.ndarray | None]:
+def maps_of(problem: Problem) -> list[np.ndarray | None]:
     """Per objective its own points, or else the first that the problem has."""
     maps = list(getattr(problem, "coordinates", [getattr(problem, "cities", None)]))
     maps += [None] * (problem.n_obj - len(maps))
-    fallback = next((xy for xy in maps if xy is not None), None)
-    return [fallback if xy is None else xy for xy in maps]
+    fallback = next((xy for xy in maps if xy is not None), getattr(problem, "lon_lat", None))
+    return [fallback if xy is None else xy for xy in maps[: problem.n_obj]]
 
 
-def _draw_cities(ax: Axes, problem: Any, xy: np.ndarray) -> None:
+def _draw_cities(ax: Axes, problem: Problem, xy: np.ndarray) -> None:
     ax.scatter(xy[:, 0], xy[:, 1], s=float(np.clip(1200 / len(xy), 1, 18)), color="0.15", zorder=3)
     if len(xy) <= _MOST_NAMES:
         for name, point in zip(city_names(problem), xy):
@@ -33,17 +37,21 @@ def _draw_cities(ax: Axes, problem: Any, xy: np.ndarray) -> None:
     ax.set_aspect("equal", adjustable="datalim")
 
 
-def plot_tour(problem: Any, tour: Any, ax: Axes | None = None, *, objective: int = 0) -> Axes:
+def plot_tour(
+    problem: Problem, tour: ArrayLike, ax: Axes | None = None, *, objective: int = 0
+) -> Axes:
     """Draw a tour on one objective's map. A square marks its start, and an arrow its direction."""
     objective = _checks.integer("objective", objective, 0, problem.n_obj - 1)
-    tours, xy = _checks.tours(tour, problem.n_var).astype(int), _maps(problem)[objective]
+    tours, xy = _checks.tours(tour, problem.n_var).astype(int), maps_of(problem)[objective]
     if len(tours) != 1:
         raise ValueError(f"give one tour, such as res.X[0], not {len(tours)}")
     if xy is None:
         raise ValueError("this problem has no coordinates to draw a tour on")
     if ax is None:
         ax = new_figure().add_subplot()
-    path = xy[np.append(tours[0], tours[0, 0]), :2]
+    route = route_of(problem)
+    tours = route.conform(tours)
+    path = xy[np.append(tours[0], tours[0, : int(route.closed)]), :2]
     ax.plot(*path.T, color=COLOURS[0], lw=1.2)
     ax.plot(*path[0], marker="s", color=COLOURS[1], ms=8, zorder=4)
     ax.annotate("", path[1], path[0], arrowprops={"arrowstyle": "-|>", "color": COLOURS[1]})
@@ -53,7 +61,9 @@ def plot_tour(problem: Any, tour: Any, ax: Axes | None = None, *, objective: int
     return ax
 
 
-def plot_tour_maps(problem: Any, tour: Any, axes: Sequence[Axes] | None = None) -> list[Axes]:
+def plot_tour_maps(
+    problem: Problem, tour: ArrayLike, axes: Sequence[Axes] | None = None
+) -> list[Axes]:
     """Draw a tour on each objective's map, with one axes per objective."""
     if axes is None:
         n_columns = min(problem.n_obj, 3)
@@ -66,21 +76,21 @@ def plot_tour_maps(problem: Any, tour: Any, axes: Sequence[Axes] | None = None) 
 
 
 def plot_edges(
-    algorithm: Any, subproblem: int, ax: Axes | None = None, *, objective: int | None = None
+    algorithm: Algorithm, subproblem: int, ax: Axes | None = None, *, objective: int | None = None
 ) -> Axes:
     """Draw what one sub-problem of `res.algorithm` has learned: its Q, less the start value.
 
     The map is that of `objective`, by default the one that the sub-problem weighs most. A
     problem without coordinates gets a picture of the matrix.
     """
-    if getattr(algorithm, "_models", None) is None:
+    if getattr(getattr(algorithm, "eda", None), "models", None) is None:
         raise ValueError("give the MEDAD or MemeticMEDAD that has run: res.algorithm")
     problem, weights = algorithm.problem, algorithm.ref_dirs
     subproblem = _checks.integer("subproblem", subproblem, 0, len(weights) - 1)
     if objective is None:
         objective = int(weights[subproblem].argmax())
-    xy = _maps(problem)[_checks.integer("objective", objective, 0, problem.n_obj - 1)]
-    q = algorithm._models.strengths(subproblem)[: problem.n_var]
+    xy = maps_of(problem)[_checks.integer("objective", objective, 0, problem.n_obj - 1)]
+    q = algorithm.eda.models.strengths(subproblem)[: problem.n_var]
     learned = q - q.min()
     if ax is None:
         ax = new_figure().add_subplot()

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.indicator import Indicator
 
 _PAIRS_PER_BLOCK = 4_000_000
@@ -29,12 +30,12 @@ class Coverage(Indicator):
         Whether an equal point counts as dominated. In the paper it does not.
     """
 
-    def __init__(self, B: Any, *, weak: bool = False) -> None:
+    def __init__(self, B: ArrayLike | None, *, weak: bool = False) -> None:
         super().__init__()
         self.B = _as_points("B", B)
         self.weak = weak
 
-    def do(self, F: Any, *args: Any, **kwargs: Any) -> float:
+    def do(self, F: ArrayLike | None, *args: Any, **kwargs: Any) -> float:
         return float(super().do(_as_points("A", F), *args, **kwargs))
 
     def _do(self, F: np.ndarray, *args: Any, **kwargs: Any) -> float:

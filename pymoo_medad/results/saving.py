@@ -1,12 +1,15 @@
 """Saving a run's front, and loading it as a front or a warm start."""
 
 import inspect
+import warnings
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pymoo.core.problem import Problem
+from pymoo.core.result import Result
 
 from pymoo_medad import __version__
 from pymoo_medad._checks import name_key
@@ -14,8 +17,11 @@ from pymoo_medad.formats import front_files
 from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.front_files import Front
 from pymoo_medad.formats.source import Source
+from pymoo_medad.formats.tables import workbook
+from pymoo_medad.formats.tables.grid import text_grid
 from pymoo_medad.formats.tsplib.document import is_tsplib
-from pymoo_medad.formats.tsplib.tours import read_tours
+from pymoo_medad.formats.tsplib.tours import read_tours, tsplib_numbers
+from pymoo_medad.problems.motsp import MOTSP, route_of
 from pymoo_medad.problems.names import city_names, objective_names
 
 SUFFIXES = (".csv", ".json")
@@ -32,7 +38,7 @@ def _plain(attributes: dict[str, Any], names: Any) -> dict[str, Any]:
     return {k: v for k, v in values.items() if isinstance(v, bool | int | float) and np.isfinite(v)}
 
 
-def _describe(result: Any) -> dict[str, Any]:
+def _describe(result: Result) -> dict[str, Any]:
     algorithm = result.algorithm
     if algorithm is None:  # only `minimize` fills it in
         return {"versions": package_versions()}
@@ -55,38 +61,59 @@ def _describe(result: Any) -> dict[str, Any]:
     }
 
 
-def save_front(path: str | PathLike[str], result: Any) -> None:
+def _demands(problem: Problem) -> dict[str, Any]:
+    if not isinstance(problem, MOTSP) or (route := route_of(problem)).is_plain:
+        return {}
+    ends = {"closed": route.closed, "first": route.first, "last": route.last}
+    return {"route": {**ends, "required_edges": route.edges}}
+
+
+def _proof(result: Result) -> dict[str, Any]:
+    if not hasattr(result, "proven"):
+        return {}
+    return {"proven": result.proven, "gap": result.gap if result.gap < np.inf else None}
+
+
+def save_front(path: str | PathLike[str], result: Result) -> None:
     """Write the result of `minimize` atomically, as CSV or JSON by the file's suffix."""
     suffix, problem = Path(path).suffix.lower(), result.problem
     if suffix not in SUFFIXES:
         raise ValueError(f"{path} must end in {' or '.join(SUFFIXES)}")
+    if result.CV is not None and np.min(result.CV) > 0:
+        warnings.warn(f"the tours in {path} break the constraints", stacklevel=2)
     F, X = ([], []) if result.F is None else (result.F, result.X)
     front = Front(
         F=np.asarray(F, dtype=float).reshape(-1, problem.n_obj),
         X=np.asarray(X, dtype=np.int64).reshape(-1, problem.n_var),
         objective_names=objective_names(problem),
         city_names=city_names(problem),
-        info=_describe(result),
+        info={**_describe(result), **_demands(problem), **_proof(result)},
     )
     write_atomically(
         path, front_files.to_csv(front) if suffix == ".csv" else front_files.to_json(front)
     )
 
 
-def load_front(path: str | PathLike[str], problem: Any = None) -> Front:
+def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Front:
     """Read a file of `save_front`, or a TSPLIB tour file.
 
     With `problem`, cities are matched by name, so that `X` is in the problem's numbering and
     can be passed as `sampling=`. A tour file needs `problem`, which also gives it its costs.
     """
     source = Source(path)
-    start = "" if source.data.startswith(b"PK\x03\x04") else source.text(names_matter=False)
-    if start.lstrip().startswith("{"):
+    if (grid := front_files.as_written(source)) is not None:
+        front = front_files.from_csv(source, grid)
+    elif source.data.startswith(workbook.MAGIC):
+        sheet, *others = workbook.read_sheets(source).values()
+        if others:
+            raise source.error("several sheets hold tables; keep only the front")
+        front = front_files.from_csv(source, sheet.grid(source))
+    elif source.text(names_matter=False).lstrip().startswith("{"):
         front = front_files.from_json(source)
-    elif start and is_tsplib(source):
+    elif is_tsplib(source):
         return _load_tours(source, problem)
     else:
-        front = front_files.from_csv(source)
+        front = front_files.from_csv(source, text_grid(source, source.text()))
     if problem is not None:
         names = city_names(problem)
         if len(front.X) > 0:
@@ -106,11 +133,10 @@ def _positions(source: Source, labels: list[str], names: list[str]) -> np.ndarra
     return np.array(positions)
 
 
-def _load_tours(source: Source, problem: Any) -> Front:
+def _load_tours(source: Source, problem: Problem | None) -> Front:
     tours = read_tours(source)
     if problem is None:
         raise source.error("a tour file holds no costs; pass the problem too")
-    names, numbers = city_names(problem), [str(k + 1) for k in range(problem.n_var)]
-    labels = [str(k + 1) for k in range(tours.shape[1])]
-    X = _positions(source, labels, names if set(names) == set(numbers) else numbers)[tours]
+    names, labels = city_names(problem), [str(k + 1) for k in range(tours.shape[1])]
+    X = route_of(problem).conform(_positions(source, labels, tsplib_numbers(names))[tours])
     return Front(problem.evaluate(X, return_values_of=["F"]), X, objective_names(problem), names)

@@ -23,7 +23,7 @@ def test_small_instances_get_the_exact_front(n, n_obj, kind):
 @pytest.mark.parametrize("n_obj", [2, 3])
 @pytest.mark.parametrize("kind", ["euclidean", "matrix", "asymmetric"])
 def test_the_search_finds_the_exact_front_without_enumerating(monkeypatch, n_obj, kind):
-    monkeypatch.setattr(memetic, "is_enumerable", lambda n, n_obj: False)
+    monkeypatch.setattr(memetic, "is_enumerable", lambda *args: False)
     problem = random_motsp(9, n_obj, seed=1, kind=kind)
     result = minimize(problem, MemeticMEDAD(), ("n_gen", 120), seed=1)
     assert list(map(tuple, result.F)) == plain.exact_front(problem.costs)

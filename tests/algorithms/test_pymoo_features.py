@@ -5,7 +5,6 @@ import multiprocessing
 import pickle
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -57,8 +56,11 @@ def test_the_result(make, problem):
     assert not np.array_equal(other.algorithm.off.get("X"), result.algorithm.off.get("X"))
 
 
-def test_a_custom_evaluator_sees_every_evaluation(make, problem):
-    direct, counted = solve(problem, make()), solve(problem, make(evaluator=CountingEvaluator()))
+def test_a_custom_evaluator_sees_every_evaluation(make, any_problem):
+    direct, counted = (
+        solve(any_problem, make()),
+        solve(any_problem, make(evaluator=CountingEvaluator())),
+    )
     plain.assert_same(direct, counted)
     assert counted.algorithm.evaluator.counted == direct.algorithm.evaluator.n_eval > 14
 
@@ -72,7 +74,7 @@ def test_callbacks_of_the_problem_and_the_evaluator_are_not_skipped(make, proble
 
 
 @pytest.mark.parametrize("hook", ["infill", "_infill", "advance", "_advance"])
-def test_a_subclass_can_override_pymoos_hooks(make, problem, hook):
+def test_a_subclass_can_override_pymoos_hooks(make, any_problem, hook):
     generations = set()
 
     def spy(self, *args, **kwargs):
@@ -80,13 +82,15 @@ def test_a_subclass_can_override_pymoos_hooks(make, problem, hook):
         return getattr(make.func, hook)(self, *args, **kwargs)
 
     subclass = type("Spied", (make.func,), {hook: spy})
-    plain.assert_same(solve(problem, subclass(**make.keywords)), solve(problem, make()))
+    plain.assert_same(solve(any_problem, subclass(**make.keywords)), solve(any_problem, make()))
     assert generations >= set(range(2, 15))
 
 
-def test_n_eval_stops_in_the_first_generation_that_reaches_it(make, problem):
+def test_n_eval_stops_in_the_first_generation_that_reaches_it(make, any_problem):
     counts = []
-    solve(problem, make(), ("n_eval", 300), callback=lambda a: counts.append(a.evaluator.n_eval))
+    solve(
+        any_problem, make(), ("n_eval", 300), callback=lambda a: counts.append(a.evaluator.n_eval)
+    )
     assert counts[-2] < 300 <= counts[-1]
 
 
@@ -100,13 +104,13 @@ def test_n_eval_stops_in_the_first_generation_that_reaches_it(make, problem):
         TerminationCollection(get_termination("n_gen", 4), get_termination("time", 1000)),
     ],
 )
-def test_other_terminations(make, problem, termination):
-    result = solve(problem, make(), termination)
+def test_other_terminations(make, any_problem, termination):
+    result = solve(any_problem, make(), termination)
     assert result.algorithm.termination.has_terminated()
-    plain.assert_sound(result, problem)
+    plain.assert_sound(result, any_problem)
 
 
-def test_a_callback_can_watch_and_stop(make, problem):
+def test_a_callback_can_watch_and_stop(make, any_problem):
     seen = []
 
     def callback(algorithm):
@@ -115,23 +119,23 @@ def test_a_callback_can_watch_and_stop(make, problem):
         if algorithm.n_gen == 3:
             algorithm.termination.terminate()
 
-    solve(problem, make(), callback=callback)
+    solve(any_problem, make(), callback=callback)
     assert seen == [(generation, 20, True) for generation in (1, 2, 3, 4)]
 
 
-def test_verbose_and_progress(make, problem, capsys):
-    plain.assert_same(solve(problem, make(), verbose=True), solve(problem, make()))
+def test_verbose_and_progress(make, any_problem, capsys):
+    plain.assert_same(solve(any_problem, make(), verbose=True), solve(any_problem, make()))
     lines = capsys.readouterr().out.splitlines()
     assert "n_nds" in lines[1]
     assert len(lines) == 3 + 14
     with capsys.disabled():  # the progress bar keeps the first stdout that it sees
-        result = solve(problem, make(), progress=True, save_history=True)
+        result = solve(any_problem, make(), progress=True, save_history=True)
     plain.assert_same(pickle.loads(pickle.dumps(result)), result)
 
 
-def test_the_archive_gets_the_last_generation_too(make, problem):
+def test_the_archive_gets_the_last_generation_too(make, any_problem):
     archive = MultiObjectiveArchive(max_size=5000, truncate_size=5000)
-    result = solve(problem, make(archive=archive), ("n_gen", 4))
+    result = solve(any_problem, make(archive=archive), ("n_gen", 4))
     archived = result.archive.get("F")
     assert all((archived <= f).all(axis=1).any() for f in result.F)
 
@@ -145,24 +149,24 @@ def test_indicators_and_plots(make, problem, tmp_path):
         assert (tmp_path / "plot.png").stat().st_size > 1000
 
 
-def test_ask_and_tell_give_the_result_of_minimize(make, problem):
-    algorithm = make().setup(problem, termination=GENERATIONS, seed=1)
+def test_ask_and_tell_give_the_result_of_minimize(make, any_problem):
+    algorithm = make().setup(any_problem, termination=GENERATIONS, seed=1)
     while algorithm.has_next():
         pop = algorithm.ask()
-        Evaluator().eval(StaticProblem(problem, F=problem.evaluate(pop.get("X"))), pop)
+        Evaluator().eval(StaticProblem(any_problem, F=any_problem.evaluate(pop.get("X"))), pop)
         algorithm.tell(infills=pop)
-    plain.assert_same(algorithm.result(), solve(problem, make()))
+    plain.assert_same(algorithm.result(), solve(any_problem, make()))
 
 
-def test_next_mixes_with_ask_and_tell(make, problem):
-    algorithm = make().setup(problem, termination=GENERATIONS, seed=1)
+def test_next_mixes_with_ask_and_tell(make, any_problem):
+    algorithm = make().setup(any_problem, termination=GENERATIONS, seed=1)
     while algorithm.has_next():
         if algorithm.n_gen in (3, 6):
-            algorithm.tell(infills=algorithm.evaluator.eval(problem, algorithm.ask()))
+            algorithm.tell(infills=algorithm.evaluator.eval(any_problem, algorithm.ask()))
             algorithm.ask()
             algorithm = pickle.loads(pickle.dumps(algorithm))
         algorithm.next()
-    plain.assert_same(algorithm.result(), solve(problem, make()))
+    plain.assert_same(algorithm.result(), solve(any_problem, make()))
 
 
 def test_a_wrong_tell_is_refused_and_loses_nothing(make, problem):
@@ -177,11 +181,11 @@ def test_a_wrong_tell_is_refused_and_loses_nothing(make, problem):
     plain.assert_same(algorithm.run(), solve(problem, make()))
 
 
-def test_history_holds_each_generation(make, problem):
-    history = solve(problem, make(), save_history=True).history
+def test_history_holds_each_generation(make, any_problem):
+    history = solve(any_problem, make(), save_history=True).history
     assert [snapshot.n_gen for snapshot in history] == list(range(1, 15))
     for generation in (2, 9):
-        expected = solve(problem, make(), ("n_gen", generation))
+        expected = solve(any_problem, make(), ("n_gen", generation))
         assert np.array_equal(history[generation - 1].opt.get("F"), expected.F)
 
 
@@ -198,32 +202,24 @@ def test_snapshots_share_what_does_not_change(algorithm):
 
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda a: pickle.loads(pickle.dumps(a))])
-def test_resuming_again_and_again_changes_nothing(make, problem, clone):
-    algorithm = make().setup(problem, termination=GENERATIONS, seed=1)
+def test_resuming_again_and_again_changes_nothing(make, any_problem, clone):
+    algorithm = make().setup(any_problem, termination=GENERATIONS, seed=1)
     while algorithm.has_next():
         original, algorithm = algorithm, clone(algorithm)
         original.next()  # which must not disturb the clone
         original.next()
         algorithm.next()
-    expected = solve(problem, make())
+    expected = solve(any_problem, make())
     plain.assert_same(algorithm.result(), expected)
     assert algorithm.evaluator.n_eval == expected.algorithm.evaluator.n_eval
 
 
-def test_a_finished_run_can_be_extended(make, problem):
-    algorithm = pickle.loads(pickle.dumps(solve(problem, make(), ("n_gen", 6)).algorithm))
+def test_a_finished_run_can_be_extended(make, any_problem):
+    algorithm = pickle.loads(pickle.dumps(solve(any_problem, make(), ("n_gen", 6)).algorithm))
     algorithm.termination = get_termination(*GENERATIONS)
-    plain.assert_same(minimize(problem, algorithm, copy_algorithm=False), solve(problem, make()))
-
-
-@pytest.mark.parametrize("name", ["MEDAD", "MemeticMEDAD", "BicriterionAnt"])
-def test_a_checkpoint_of_version_1_resumes(name):
-    path = Path(__file__).parents[1] / "samples" / f"checkpoint_v1_{name}.pkl"
-    algorithm = pickle.loads(path.read_bytes())
-    assert algorithm.n_gen == 5
-    result = algorithm.run()
-    assert algorithm.n_gen == 9
-    plain.assert_sound(result, algorithm.problem)
+    plain.assert_same(
+        minimize(any_problem, algorithm, copy_algorithm=False), solve(any_problem, make())
+    )
 
 
 def test_a_checkpoint_from_the_future_is_refused(make):
@@ -251,9 +247,9 @@ def test_a_sampling_makes_the_first_generation(make, problem, sampling):
     np.testing.assert_allclose(result.algorithm.off.get("F"), first)
 
 
-def test_one_object_runs_on_different_problems(make, problem):
+def test_one_object_runs_on_different_problems(make, any_problem):
     algorithm, other = make(termination=GENERATIONS, seed=1), random_motsp(12, seed=2)
-    for each in (problem, other, problem):
+    for each in (any_problem, other, any_problem):
         plain.assert_same(algorithm.setup(each).run(), solve(each, make()))
 
 

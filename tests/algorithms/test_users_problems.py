@@ -46,8 +46,8 @@ class Doubled(MOTSP):
         out["F"] = 2 * out["F"] + x[:, :1]
 
 
-def test_a_problem_in_which_position_matters(make_general):
-    result = solve(Positions(), make_general(), 40)
+def test_a_problem_in_which_position_matters(make):
+    result = solve(Positions(), make(), 40)
     plain.assert_sound(result, Positions())
     assert np.array_equal(result.opt.get("first"), result.X[:, 0])
 
@@ -57,11 +57,11 @@ def test_the_first_element_is_learned():
     assert (algorithm.off.get("X")[:, 0] == 5).mean() > 0.6
 
 
-def test_an_overridden_evaluation_is_what_counts(make_general, problem):
+def test_an_overridden_evaluation_is_what_counts(make, problem):
     doubled = Doubled(problem.costs)
-    plain.assert_sound(solve(doubled, make_general()), doubled)
+    plain.assert_sound(solve(doubled, make()), doubled)
     problem._evaluate = doubled._evaluate
-    plain.assert_sound(solve(problem, make_general()), doubled)
+    plain.assert_sound(solve(problem, make()), doubled)
 
 
 def test_parallel_runners_get_whole_generations():
@@ -75,7 +75,7 @@ def test_parallel_runners_get_whole_generations():
     assert sizes == [30] * 4
 
 
-def test_costs_supply_the_prior(make_general):
+def test_costs_supply_the_prior(make):
     tsp = random_motsp(30, seed=1)
 
     class Hidden(Problem):
@@ -83,38 +83,28 @@ def test_costs_supply_the_prior(make_general):
             out["F"] = tsp.evaluate(x)
 
     hidden = Hidden(n_var=30, n_obj=2, vtype=int)
-    flat, guided = (
-        solve(hidden, make_general(costs=c), 3).F.min(axis=0) for c in (None, tsp.costs)
-    )
+    flat, guided = (solve(hidden, make(costs=c), 3).F.min(axis=0) for c in (None, tsp.costs))
     assert (guided < 0.8 * flat).all()
     with pytest.raises(ValueError, match="costs has shape"):
-        make_general(costs=np.ones((2, 5, 5))).setup(hidden)
+        make(costs=np.ones((2, 5, 5))).setup(hidden)
 
 
-def test_constraints_feasible_first(make_general, problem):
-    cap = np.median(solve(problem, make_general(), 20).F[:, 1])
+def test_constraints_feasible_first(make, problem):
+    cap = np.median(solve(problem, make(), 20).F[:, 1])
     capped = Capped(problem.costs, cap)
-    result = solve(capped, make_general(), 30)
+    result = solve(capped, make(), 30)
     plain.assert_sound(result, capped)
     assert (result.F[:, 1] <= cap).all()
     assert (result.X[:, 0] % 2 == 0).all()
     assert np.array_equal(result.G[:, 0], result.F[:, 1] - cap)
 
 
-def test_without_a_feasible_solution_the_result_is_empty(make_general, problem):
+def test_without_a_feasible_solution_the_result_is_empty(make, problem):
     capped = Capped(problem.costs, 0)
-    assert solve(capped, make_general()).X is None
-    least = solve(capped, make_general(return_least_infeasible=True))
+    assert solve(capped, make()).X is None
+    least = solve(capped, make(return_least_infeasible=True))
     assert len(least.X) == 1
     assert least.CV[0, 0] >= least.F[0, 1] > 0
-
-
-@pytest.mark.parametrize(
-    "problem", [Positions(), Doubled(np.ones((2, 5, 5))), Capped(np.ones((2, 5, 5)), 1)]
-)
-def test_memetic_points_other_problems_to_medad(problem):
-    with pytest.raises(TypeError, match="use MEDAD"):
-        MemeticMEDAD().setup(problem)
 
 
 @pytest.mark.parametrize("name", ["zdt1", "sphere"])

@@ -4,16 +4,29 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import numpy as np
 import pytest
+from pymoo.core.problem import ElementwiseProblem
 from pymoo.indicators.hv import HV
+from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.optimize import minimize
+from pymoo.parallelization import StarmapParallelization
 from scipy import stats
 
-from pymoo_medad import MEDAD, Coverage, permutation_moead, permutation_nsga2, random_motsp
+from pymoo_medad import (
+    MEDAD,
+    MOTSP,
+    Coverage,
+    load_instance,
+    permutation_moead,
+    permutation_nsga2,
+    random_motsp,
+)
 from pymoo_medad.experiments import load_study, run_study
 from pymoo_medad.experiments.fingerprint import fingerprint
 from pymoo_medad.experiments.typesetting import latex, markdown, plus_minus
@@ -79,7 +92,7 @@ def test_the_report(tmp_path):
     assert load_study(tmp_path).report(point, plots=False) == text
 
 
-@pytest.mark.parametrize("n_obj", [1, 3, 7])
+@pytest.mark.parametrize("n_obj", [1, 3, 7, 32])
 def test_reports_for_any_number_of_objectives(tmp_path, n_obj):
     study(
         tmp_path, problems={"p": random_motsp(9, n_obj, seed=1)}, budget=("time", 0.01), seeds=1
@@ -133,10 +146,11 @@ def die(algorithm):
 @pytest.mark.parametrize(
     ("callback", "cause"), [(fail, "RuntimeError: out of luck"), (die, "Terminated")]
 )
-def test_a_failing_run_does_not_stop_the_rest(tmp_path, callback, cause):
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_a_failing_run_does_not_stop_the_rest(tmp_path, callback, cause, n_jobs):
     algorithms = {"bad": permutation_nsga2(10, callback=callback), "good": permutation_nsga2(10)}
     with pytest.warns(UserWarning, match="1 runs failed"):
-        done = study(tmp_path, algorithms, seeds=1, n_jobs=2)
+        done = study(tmp_path, algorithms, seeds=1, n_jobs=n_jobs)
     assert [run.algorithm for run in done.finished("p_1")] == ["good"]
     assert cause in load_study(tmp_path).report(plots=False)
 
@@ -210,3 +224,58 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(tmp_path):
         os.kill(victim, signal.SIGKILL)
         assert len(stored(tmp_path / "cluster")) < 24
         assert_same_runs(running.result(timeout=200), long_study(tmp_path / "serial"))
+
+
+class Impossible(MOTSP):
+    def _evaluate(self, x, out, *args, **kwargs):
+        super()._evaluate(x, out)
+        out["G"] = out["F"][:, :1]
+
+
+def test_infeasible_tours_count_for_nothing(tmp_path):
+    problems = {"p": Impossible(PROBLEMS["p_1"].costs, n_ieq_constr=1)}
+    algorithms = {"a": MEDAD(pop_size=4, return_least_infeasible=True)}
+    assert [len(run.F) for run in study(tmp_path, algorithms, problems).runs] == [0, 0]
+
+
+class Table(ElementwiseProblem):
+    def __init__(self, seed=1, **kwargs):
+        super().__init__(n_var=10, n_obj=2, vtype=int, **kwargs)
+        self.table = random_motsp(10, seed=seed).costs
+
+    def _evaluate(self, x, out):
+        out["F"] = self.table[:, x, np.roll(x, -1)].sum(axis=1)
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_whatever_minimize_takes_runs_and_an_unpicklable_problem_fails_alone(tmp_path, n_jobs):
+    locked = Table()
+    locked.lock = threading.Lock()
+    with ThreadPool(1) as pool:
+        problems = {
+            "locked": locked,
+            "runner": Table(elementwise_runner=StarmapParallelization(pool.starmap)),
+            **{f"excluded {k}": Table(k, exclude_from_serialization=["table"]) for k in (1, 2)},
+        }
+        with pytest.warns(UserWarning, match="1 runs failed.*on locked"):
+            done = study(tmp_path, problems=problems, seeds=1, n_jobs=n_jobs)
+        for run in done.runs[1:]:
+            expected = minimize(problems[run.problem], MEDAD(pop_size=10), BUDGET, seed=1)
+            assert np.array_equal(run.F, expected.F)
+
+
+def test_igd_plus_is_taken_against_a_known_front(tsplib, tmp_path):
+    problem = load_instance("kroAB100")
+    done = study(tmp_path, problems={"p": problem}, seeds=1)
+    assert "the exact front" in load_study(tmp_path).report(plots=False)
+    (row,) = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
+    assert float(row["igd_plus"]) == pytest.approx(IGDPlus(problem.pareto_front())(done.runs[0].F))
+
+
+def test_volumes_too_large_for_a_float_get_a_unit(tmp_path):
+    study(tmp_path, problems={"p": MOTSP(random_motsp(9, 32, seed=1).costs * 1e9)}).report(
+        plots=False
+    )
+    (row,) = csv.DictReader((tmp_path / "summary.csv").read_text().splitlines())
+    assert 0 < float(row["hypervolume_std"]) < float(row["hypervolume_mean"]) < 10
+    assert "| 1e4" in (tmp_path / "report.md").read_text()

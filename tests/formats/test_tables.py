@@ -143,8 +143,7 @@ def test_xlsx(tmp_path):
     assert (problem.costs[0].tolist(), problem.city_names) == (MATRIX, NAMES)
     book.copy_worksheet(book.active)
     book.save(tmp_path / "km.xlsx")
-    with pytest.raises(ValueError, match="keep one per file"):
-        read(tmp_path / "km.xlsx")
+    assert read(tmp_path / "km.xlsx").costs.tolist() == [MATRIX, MATRIX]
 
 
 def test_npy(tmp_path, write):
@@ -233,7 +232,7 @@ def test_tsplib_numbers_match_numbers_and_yield_to_names(write):
         ("0,1,2\n0,0,3\n0,0,0", "one triangle is all zeros"),
         (",1,2,3\n1,,4,5\n2,4,,6\n3,5,6,", "line 1: this row may hold city numbers or costs"),
         ("0;1,5;2\n1.5;0;3\n2;3;0", "line 2: '1.5' is not a number with the decimal mark ','"),
-        ("1,2\n3,4\n5,6\n7,8", "header with x and y"),
+        ("a,b\n1,2\n3,4\n5,6\n7,8", "found 5 rows of up to 2 cells.*coordinate_columns"),
         ("name,x,y\nA,0,0\nB,3\nC,3,4", "line 3: 'y' needs a number"),
         ("name,x,y\nA,0,0\nB,3,5,1\nC,3,4", "line 3: this row has 4 cells"),
         ("lat,lon\n0,0\n100,0\n1,1", "line 3: 'lat' is out of range"),
@@ -281,7 +280,7 @@ def test_any_saved_matrix_reads_back(write, names, delimiter, encoding, labels, 
     st.integers(0, 30),
     st.text('01,;."\n x-', max_size=5),
 )
-@pytest.mark.filterwarnings("ignore:.*not listed")
+@pytest.mark.filterwarnings("ignore:.*costs.csv")
 def test_damage_gives_a_problem_or_an_error_that_names_the_file(
     write, text, start, length, inserted
 ):

@@ -24,8 +24,7 @@ POINTS = (
 def test_known_lengths(tsplib, write, row):
     path = tsplib / row["file"]
     if "FIXED_EDGES_SECTION" in (text := path.read_text()):
-        with pytest.raises(ValueError, match="line 6: FIXED_EDGES_SECTION is not supported"):
-            MOTSP.from_files([path])
+        assert MOTSP.from_files([path]).required_edges == [(0, 213)]
         path = write(re.sub(r"FIXED_EDGES_SECTION[^N]*", "", text))
     problem = MOTSP.from_files([path])
     assert problem.evaluate(range(int(row["n_cities"]))) == int(row["length_in_file_order"])
@@ -50,6 +49,7 @@ def test_known_lengths(tsplib, write, row):
         ("GEOM", "0 1.5", 166986, 6378388 * np.pi / 120),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*flattens")
 def test_each_metric_with_and_without_rounding(write, kind, point, rounded, exact):
     origin = " 0" * len(point.split())
     path = write(
@@ -125,6 +125,7 @@ def test_files_as_people_save_them(write, content):
         ("2.5", "nan", "line 7: NaN"),
         ("2.5 0", "2.5", "line 7: expected a city number and 2 coordinates"),
         ("3 3 4", "2 3 4", "line 8: city 2 is repeated"),
+        ("EOF", "FIXED_EDGES_SECTION\n1 4\n-1", "line 9: FIXED_EDGES_SECTION must hold pairs"),
         ("EOF", "EOF\n4 1 1", "line 10: there is more after EOF"),
     ],
 )
@@ -142,6 +143,7 @@ def test_gzip_files_that_are_too_large_or_cut_short(write, monkeypatch):
 
 
 @given(st.integers(0, len(POINTS)), st.integers(0, 12), st.text("0123456789 .-:\nEOFe", max_size=4))
+@pytest.mark.filterwarnings("ignore:.*costs.csv")
 def test_damage_gives_a_problem_or_an_error_that_names_the_file(write, start, length, inserted):
     path = write(POINTS[:start] + inserted + POINTS[start + length :])
     try:

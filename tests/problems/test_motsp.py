@@ -25,7 +25,7 @@ def test_standard_form(tour, symmetric):
     if symmetric and expected[-1] < expected[1]:
         expected = [0, *expected[:0:-1]]
     tours = np.array([tour], dtype=np.uint16)
-    standardize(tours, symmetric)
+    standardize(tours, symmetric, 0)
     assert tours[0].tolist() == expected
 
 

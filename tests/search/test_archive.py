@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pymoo_medad.problems.batch import Batch
 from pymoo_medad.search.archive.dominance import AHEAD, build_index, gaps
 from pymoo_medad.search.archive.non_dominated import Archive, thin
 from pymoo_medad.search.archive.shared_rows import AppendOnly
@@ -32,7 +33,7 @@ def test_the_archive_holds_the_front_of_all_it_was_offered(n_obj, seed, n_values
         np.repeat(np.arange(300, dtype=np.uint16)[:, None], 3, 1),
     )
     for rows in np.split(np.arange(300), 10):
-        archive.add(labels[rows], F[rows], rows)
+        archive.add(Batch(labels[rows], F[rows], np.zeros(len(rows))), rows)
     assert sorted(map(tuple, archive.F)) == plain.front_of(F)
     assert np.array_equal(F[archive.tours[:][:, 0]], archive.F)
     assert np.array_equal(F[archive.region], archive.F)

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import minimum_spanning_tree
 
-from pymoo_medad import random_motsp
+from pymoo_medad import MOTSP, random_motsp
 from pymoo_medad._jit import read_only
-from pymoo_medad.model.prior import prior_lengths
 from pymoo_medad.problems.enumeration import all_tours
-from pymoo_medad.search import candidates, lin_kernighan, pareto_moves
 from pymoo_medad.search.archive.dominance import build_index
-from pymoo_medad.search.edges.reporting import new_finds, signatures
+from pymoo_medad.search.edges import candidates, lin_kernighan, pareto_moves, pools
+from pymoo_medad.search.edges.reporting import Goal, new_finds, signatures
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 from tests import plain
 
@@ -22,18 +22,27 @@ NO_FRONT = build_index(np.empty((0, 2)), np.ones(2))
 kinds = st.sampled_from(["euclidean", "matrix", "asymmetric"])
 
 
-def graph_of(problem, n_cheapest, rounds=10, noise=0.0):
-    n = problem.n_var
-    graph, lengths = (
-        candidates.new_graph(n, problem.symmetric),
-        prior_lengths(problem.costs, np.full(2, 1024.0), n),
-    )
-    candidates.weigh(graph, lengths, WEIGHTS, noise, 1, np.zeros(n, np.float32), rounds, n_cheapest)
+def blend_of(problem):
+    return pools.Blend(read_only(problem.costs), WEIGHTS / 1024, 0.0)
+
+
+def graph_of(problem, n_best, noise=0.0, tours=None, priced=True):
+    pool = pools.survey(blend_of(problem), problem.symmetric)
+    pricing = candidates.Pricing(blend_of(problem), pool.prices * priced, noise, 1)
+    graph = candidates.new_graph(pricing, problem.symmetric)
+    tours = np.empty((0, problem.n_var), np.uint16) if tours is None else tours
+    candidates.list_edges(graph, pool, n_best, tours, 16)
     return graph
 
 
-def finds_for(n, capacity=20_000):
-    return new_finds(capacity, n, np.zeros(8, dtype=np.uint8))
+def matrix_of(graph):
+    n = len(graph.degree)
+    return np.array([[candidates.edge_cost(graph, s, t) for t in range(n)] for s in range(n)])
+
+
+def finds_for(problem, index=NO_FRONT):
+    flags = np.zeros(8, dtype=np.uint8), np.zeros(1, dtype=bool)
+    return new_finds(Goal(read_only(problem.costs), problem.symmetric, index, *flags), 0.0, 20_000)
 
 
 def shuffled(n, seed):
@@ -51,44 +60,91 @@ def within_k_edges(tour, k, symmetric):
 
 
 @given(st.integers(5, 30), kinds, st.integers(0, 99))
-def test_the_graph_is_eq4_up_to_a_constant_with_its_cheapest_edges_listed(n, kind, seed):
+def test_the_pool_ranks_edges_by_what_they_add_to_the_spanning_tree(n, kind, seed):
     problem = random_motsp(n, seed=seed, kind=kind)
-    graph, tours = graph_of(problem, 3), np.array([shuffled(n, k) for k in range(3)])
+    pool = pools.survey(blend_of(problem), problem.symmetric)
+    priced = np.tensordot(WEIGHTS / 1024, problem.costs, 1) + np.add.outer(*pool.prices)
+    longest = np.zeros((n, n))
+    if problem.symmetric:  # the least, over all paths, of the longest edge
+        longest = priced + np.diag(np.full(n, np.inf))
+        for k in range(n):
+            longest = np.minimum(longest, np.maximum.outer(longest[:, k], longest[k]))
+    keys = priced - 0.98 * longest
+    np.fill_diagonal(keys, np.inf)
+    listed = np.take_along_axis(keys, pool.targets.astype(int), axis=1)
+    np.testing.assert_allclose(listed, np.sort(keys)[:, : listed.shape[1]], atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["euclidean", "matrix", "asymmetric"])
+def test_prices_tighten_the_bound(kind):
+    problem = random_motsp(40, seed=1, kind=kind)
+    weighted = np.tensordot(WEIGHTS / 1024, problem.costs, 1) + np.diag(np.full(40, 99.0))
+
+    def bound(prices):
+        priced = weighted + np.add.outer(*prices) + 10
+        if not problem.symmetric:
+            return priced.min(axis=1).sum() - prices.sum() - 400
+        tree = minimum_spanning_tree(priced[1:, 1:]).sum() + np.sort(priced[0])[:2].sum()
+        return tree - prices.sum() - 400
+
+    assert bound(pools.survey(blend_of(problem), problem.symmetric).prices) > 1.05 * bound(
+        np.zeros((2, 40))
+    )
+
+
+@given(st.integers(5, 30), kinds, st.integers(0, 99))
+def test_the_graph_is_eq4_up_to_a_constant_with_its_best_edges_listed(n, kind, seed):
+    problem, tours = (
+        random_motsp(n, seed=seed, kind=kind),
+        np.array([shuffled(n, k) for k in range(3)]),
+    )
+    graph = graph_of(problem, 3, tours=tours)
+    cost, pool = matrix_of(graph), pools.survey(blend_of(problem), problem.symmetric)
     offsets = [
-        plain.tour_cost([graph.cost], t) - plain.tour_cost(problem.costs, t) @ WEIGHTS / 1024
+        plain.tour_cost([cost], t) - plain.tour_cost(problem.costs, t) @ WEIGHTS / 1024
         for t in tours
     ]
     assert np.ptp(offsets) < 1e-3
-    cheapest = graph.targets[:, :3].copy()
-    candidates.add_edges_of(graph, tours, 16)
     for s in range(n):
-        assert graph.cost[s, cheapest[s]].tolist() == sorted(np.delete(graph.cost[s], s))[:3]
+        best = pool.targets[
+            s, np.argsort(np.float32(cost[s, pool.targets[s]] - pool.offset[s]), kind="stable")[:3]
+        ]
         ways = (1, -1) if problem.symmetric else (1,)
-        expected = {*cheapest[s], *(t[(t.tolist().index(s) + w) % n] for t in tours for w in ways)}
+        expected = {*best, *(t[(t.tolist().index(s) + w) % n] for t in tours for w in ways)}
         listed = graph.targets[s, : graph.degree[s]]
         assert sorted(listed) == sorted(expected)
-        assert graph.cost[s, listed].tolist() == sorted(graph.target_cost[s, : len(listed)])
+        assert cost[s, listed].tolist() == sorted(graph.target_cost[s, : len(listed)])
 
 
-def test_noise_is_bounded_and_symmetric():
+def test_noise_is_bounded_and_symmetric_whatever_the_cache_holds(monkeypatch):
     problem = random_motsp(30, seed=1)
-    noisy, exact = (
-        graph_of(problem, 3, rounds=0, noise=0.1).cost,
-        graph_of(problem, 3, rounds=0).cost,
-    )
+    exact = matrix_of(graph_of(problem, 3, priced=False)) + np.eye(30)
+    monkeypatch.setattr(candidates, "_MOST_CACHED", 32)
+    noisy = matrix_of(graph_of(problem, 3, noise=0.1, priced=False)) + np.eye(30)
     assert np.array_equal(noisy, noisy.T)
     assert 0.09 < np.abs(noisy / exact - 1).max() < 0.1001
+
+
+@given(st.integers(3, 30), kinds, st.integers(0, 99))
+def test_the_greedy_walk(n, kind, seed):
+    graph, expected = graph_of(random_motsp(n, seed=seed, kind=kind), 2), [seed % n]
+    cost, (tour, place) = matrix_of(graph), np.empty((2, n), np.uint16)
+    candidates.walk_greedily(graph, seed % n, tour, place)
+    while left := [city for city in range(n) if city not in expected]:
+        listed = [t for t in graph.targets[expected[-1], : graph.degree[expected[-1]]] if t in left]
+        expected.append(listed[0] if listed else min(left, key=cost[expected[-1]].__getitem__))
+    assert tour.tolist() == expected
 
 
 @given(st.integers(4, 13), kinds, st.integers(0, 99), st.sampled_from([0, 20]))
 def test_lin_kernighan_leaves_no_improving_3_opt_move(n, kind, seed, n_kicks):
     problem = random_motsp(n, seed=seed, kind=kind)
-    graph, tour, finds = graph_of(problem, 12), shuffled(n, seed), finds_for(n)
-    weighted, costs = np.tensordot(WEIGHTS, problem.costs, axes=1)[None], read_only(problem.costs)
+    graph, tour, finds = graph_of(problem, 12), shuffled(n, seed), finds_for(problem)
+    weighted = np.tensordot(WEIGHTS, problem.costs, axes=1)[None]
     lengths = [np.inf, plain.tour_cost(weighted, tour)[0]]
     while lengths[-1] < lengths[-2]:  # one pass does not look again at cities it has not touched
-        workspace = lin_kernighan.new_workspace(n, 2)
-        lin_kernighan.improve(graph, workspace, tour, n_kicks, seed, costs, NO_FRONT, 0.0, finds)
+        workspace = lin_kernighan.new_workspace(n)
+        lin_kernighan.improve(graph, workspace, tour, n_kicks, seed, finds)
         lengths.append(plain.tour_cost(weighted, tour)[0])
     assert lengths[-1] == lengths[-2]
     assert (np.sort([tour, *finds.tours[: finds.n_found[0]]]) == np.arange(n)).all()
@@ -96,21 +152,14 @@ def test_lin_kernighan_leaves_no_improving_3_opt_move(n, kind, seed, n_kicks):
     assert min(plain.tour_cost(weighted, other)[0] for other in neighbours) >= lengths[-1]
 
 
-def explored(problem, tour, max_edges, slack, index=NO_FRONT):
-    n, finds = problem.n_var, finds_for(problem.n_var)
-    workspace, costs = pareto_moves.new_workspace(n, 2, 16), read_only(problem.costs)
-    pareto_moves.explore(
-        graph_of(problem, 12),
-        workspace,
-        tour[None],
-        max_edges,
-        slack,
-        10**9,
-        costs,
-        index,
-        0.0,
-        finds,
+def explored(problem, tour, max_edges, slack, index=NO_FRONT, view=None):
+    n, finds, reach = (
+        problem.n_var,
+        finds_for(problem, index),
+        pareto_moves.Reach(max_edges, slack, 10**9),
     )
+    workspace = pareto_moves.new_workspace(n, 2, 16)
+    pareto_moves.explore(graph_of(view or problem, 12), workspace, tour[None], reach, finds)
     found = finds.tours[: finds.n_found[0]]
     assert (np.sort(found) == np.arange(n)).all()
     return {plain.edges(other, problem.symmetric) for other in found}
@@ -128,6 +177,19 @@ def test_pareto_moves_are_all_3_opt_moves_within_the_slack_and_ahead_of_the_fron
         if change.min() < 0 and change @ WEIGHTS / 1024 <= slack + 1e-5:
             expected.add(plain.edges(other, symmetric))
     assert explored(problem, tour, 3, slack + 1e-5, build_index(f[None], np.ones(2))) == expected
+
+
+@given(st.integers(5, 9), st.integers(0, 99))
+def test_moves_that_reverse_are_priced_exactly_on_directed_costs(n, seed):
+    problem, tour = random_motsp(n, seed=seed, kind="asymmetric"), shuffled(n, seed)
+    f, own, expected = plain.tour_cost(problem.costs, tour), plain.edges(tour, True), set()
+    for other in within_k_edges(tour, 3, True):
+        for way in (other, other[::-1]):
+            if (plain.tour_cost(problem.costs, way) < f).any() and plain.edges(way, True) != own:
+                expected.add(plain.edges(way, False))
+    means = MOTSP((problem.costs + problem.costs.transpose(0, 2, 1)) / 2)
+    found = explored(problem, tour, 3, 100.0, build_index(f[None], np.ones(2)), means)
+    assert found - {plain.edges(tour[::-1], False)} == expected
 
 
 @pytest.mark.parametrize("kind", ["euclidean", "asymmetric"])

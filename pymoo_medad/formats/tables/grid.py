@@ -1,15 +1,12 @@
-"""Text tables and spreadsheets as rows of cells."""
+"""Tables as rows of cells."""
 
 import csv
-import io
 import re
-import zipfile
 from typing import NamedTuple
 
-from pymoo_medad.formats.source import MAX_BYTES, Source
+from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables.numbers import Cell, is_number
 
-_MAX_SHEET_CELLS = 50_000_000
 _SPACED_DECIMAL_COMMAS = re.compile(r"[0-9],[0-9]+ +[-+]?[0-9]|[0-9] +[-+]?[0-9]+,[0-9]")
 
 
@@ -33,14 +30,12 @@ class Grid(NamedTuple):
     delimiter: str
 
 
-def read_grid(source: Source, encoding: str | None = None) -> Grid:
-    """Return the rows that hold something, trimmed, without empty columns at either side."""
-    if source.data.startswith(b"PK\x03\x04"):
-        rows, delimiter = _sheet_rows(source), "\t"
-    elif source.data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error("old .xls and encrypted workbooks are not supported; save it as .xlsx")
-    else:
-        rows, delimiter = _text_rows(source, source.text(encoding))
+def text_grid(source: Source, text: str) -> Grid:
+    return as_grid(source, *_text_rows(source, text))
+
+
+def as_grid(source: Source, rows: list[Row], delimiter: str) -> Grid:
+    """Return the rows that hold something, without empty columns at the left."""
     rows = [row for row in rows if row.cells and not _is_comment(row)]
     if not rows:
         raise source.error("the file is empty")
@@ -48,7 +43,7 @@ def read_grid(source: Source, encoding: str | None = None) -> Grid:
     return Grid([Row(row.line, row.cells[margin:]) for row in rows] if margin else rows, delimiter)
 
 
-def _trimmed(line: int, cells: list[Cell]) -> Row:
+def trimmed(line: int, cells: list[Cell]) -> Row:
     while cells and cells[-1] == "":
         cells.pop()
     return Row(line, cells)
@@ -60,7 +55,7 @@ def _is_comment(row: Row) -> bool:
 
 def _delimiter(lines: list[str]) -> str:
     sample = [re.sub(r'"[^"]*"', "q", line[:5000]) for line in lines[-60:] if line.strip()]
-    for delimiter in "\t;|,":
+    for delimiter in "\t;|,，":
         if 2 * sum(delimiter in line for line in sample) >= max(1, len(sample)):
             spaced = sum(_SPACED_DECIMAL_COMMAS.search(line) is not None for line in sample)
             last_words = sample[-1].split()[1:]
@@ -80,40 +75,13 @@ def _text_rows(source: Source, text: str) -> tuple[list[Row], str]:
         lines = [line.replace("\t", " ").strip().removeprefix("# ") for line in lines]
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [_trimmed(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        rows = [trimmed(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise source.error(str(error), reader.line_num) from None
     return rows, delimiter
 
 
-def _sheet_rows(source: Source) -> list[Row]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            too_large = sum(member.file_size for member in archive.infolist()) > MAX_BYTES
-        sheets: dict[str, list[Row]] = {}
-        if not too_large:
-            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            n_cells = 0
-            for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # some programs state them wrongly
-                for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                    if too_large := (n_cells := n_cells + len(values)) > _MAX_SHEET_CELLS:
-                        break
-                    if (row := _trimmed(line, [_sheet_cell(value) for value in values])).cells:
-                        sheets.setdefault(sheet.title, []).append(row)
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise source.error(f"this is not a readable xlsx workbook ({error})") from None
-    if too_large:
-        raise source.too_large()
-    tables = {name: rows for name, rows in sheets.items() if any(len(r.filled) > 1 for r in rows)}
-    if len(tables) > 1:
-        raise source.error(f"the sheets {', '.join(tables)} all hold tables; keep one per file")
-    return next(iter(tables.values()), [])
-
-
-def _sheet_cell(value: object) -> Cell:
+def as_cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return int(value) if float(value).is_integer() else value
+        return int(value) if abs(value) < 1e300 and float(value).is_integer() else value
     return "" if value is None else str(value).strip()

@@ -1,167 +1,147 @@
-"""Tables of costs: which kind a table is, and the two kinds with a header of keywords."""
+"""Which layout a table has."""
 
-import re
-
-import numpy as np
+from collections.abc import Callable
+from functools import cache
 
 from pymoo_medad._checks import name_key
-from pymoo_medad.formats import distances
-from pymoo_medad.formats.cost_data import CostData, check_names, check_size
-from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.tables.grid import Grid, Row, read_grid
+from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.options import Options
+from pymoo_medad.formats.source import FormatError, Source
+from pymoo_medad.formats.tables import points, surroundings
+from pymoo_medad.formats.tables.columns import MAX_TITLE_ROWS, Columns
+from pymoo_medad.formats.tables.edges import read_edges, starts_with_places
+from pymoo_medad.formats.tables.grid import Grid
+from pymoo_medad.formats.tables.headings import axes_in, keyword
 from pymoo_medad.formats.tables.matrix import has_matching_labels, read_matrix
-from pymoo_medad.formats.tables.numbers import decimal_mark, is_number, parse_numbers
+from pymoo_medad.formats.tables.numbers import is_number, marks_blanks
+from pymoo_medad.formats.tables.stacked import read_stacked
 
-_MAX_TITLE_ROWS = 30
-_SYNONYMS = {
-    "from": ("from", "source", "origin", "fromcity", "cityfrom"),
-    "to": ("to", "target", "destination", "tocity", "cityto"),
-    "x": ("x", "xcoord", "xcoordinate", "easting"),
-    "y": ("y", "ycoord", "ycoordinate", "northing"),
-    "z": ("z", "zcoord", "zcoordinate"),
-    "latitude": ("lat", "latitude"),
-    "longitude": ("lon", "lng", "long", "longitude"),
-    "name": ("name", "cityname"),
-    "city": ("city", "town", "place", "location", "stop", "label"),
-    "id": ("id", "node", "cityid", "no", "nr", "number"),
-}
-_KEYWORDS = {word: keyword for keyword, words in _SYNONYMS.items() for word in words}
+Reader = Callable[[Source, Grid, Options], CostData | None]
+"""It returns None for a table of another layout, and raises for a faulty one of its own."""
 
 
-def read_table(source: Source, encoding: str | None, decimal: str | None) -> CostData:
-    grid = read_grid(source, encoding)
-    for start, header in enumerate(grid.rows[:_MAX_TITLE_ROWS]):
-        keywords = [_keyword(str(cell)) for cell in header.cells[:100]]
-        for needed in (("from", "to"), ("latitude", "longitude"), ("x", "y")):
-            body = grid.rows[start + 1 :]
-            if not set(needed) <= set(keywords) or has_matching_labels(header, body):
-                continue
-            if grid.delimiter == " " and body and len(body[0].cells) != len(header.cells):
-                continue  # a title such as "Costs from city to city"
-            table = _Table(source, Grid(body, grid.delimiter), header, keywords, decimal)
-            return _read_edges(table) if "from" in needed else _read_points(table, needed)
-    return read_matrix(source, grid, decimal)
+class _OtherLayout(Exception):
+    pass
 
 
-def _keyword(heading: str) -> str | None:
-    without_unit = re.sub(r"[(\[].*[)\]]", "", name_key(heading))
-    return _KEYWORDS.get(re.sub(r"[\W_]", "", without_unit))
+def read_table(source: Source, grid: Grid, options: Options) -> CostData:
+    """Try the certain readings, and then the guesses. If all fail, the likeliest says why."""
+    grid = surroundings.without_sums(source, _with_roads_closed(grid, options))
+    readers: list[Reader]
+    if options.coordinate_columns or len(options.place_columns or []) == 2:
+        readers = [_tidied(_as_told), read_matrix]
+    elif _keyword_header(grid) is not None:
+        readers = [_by_keywords, _tidied(_by_keywords)]
+    elif _has_only_axes(grid):
+        readers = [_tidied(_records)]
+    else:
+        readers = [_tidied(read_stacked), read_matrix, _tidied(_framed_matrix), _tidied(_records)]
+    errors = []
+    for reader in readers:
+        try:
+            with source.attempt():
+                if (data := reader(source, grid, options)) is None:
+                    raise _OtherLayout
+                return data
+        except _OtherLayout:
+            pass
+        except FormatError as error:
+            if reader not in (read_matrix, _tidied(_framed_matrix)) or _resembles_matrix(grid):
+                errors.append(error)
+    raise errors[0] if errors else _unknown(source, grid)
 
 
-class _Table:
-    def __init__(
-        self,
-        source: Source,
-        grid: Grid,
-        header: Row,
-        keywords: list[str | None],
-        decimal: str | None,
-    ) -> None:
-        self.source, self.rows, self.header = source, grid.rows, header
-        self._delimiter, self._keywords, self._decimal = grid.delimiter, keywords, decimal
-        for row in self.rows:
-            if len(row.cells) > len(header.cells):
-                cause = (
-                    f"this row has {len(row.cells)} cells, but the header has {len(header.cells)}"
-                )
-                raise source.error(cause, row.line)
-
-    def column(self, keyword: str) -> int | None:
-        if self._keywords.count(keyword) > 1:
-            raise self.source.error(f"two columns stand for {keyword!r}", self.header.line)
-        return self._keywords.index(keyword) if keyword in self._keywords else None
-
-    def columns(self, *keywords: str) -> list[int]:
-        return [column for column in map(self.column, keywords) if column is not None]
-
-    def numbers(self, columns: list[int]) -> np.ndarray:
-        cells = ((row.line, row.cell(column)) for row in self.rows for column in columns)
-        mark = self._decimal or decimal_mark(self.source, self._delimiter, cells)
-        values = np.empty((len(self.rows), len(columns)))
-        for k, row in enumerate(self.rows):
-            values[k] = parse_numbers(self.source, row.line, [row.cell(c) for c in columns], mark)
-        return values
-
-    def refuse(self, wrong: np.ndarray, columns: list[int], complaint: str) -> None:
-        if wrong.any():
-            row, column = np.argwhere(wrong)[0]
-            heading = self.header.label(columns[column])
-            raise self.source.error(f"{heading!r} {complaint}", self.rows[row].line)
-
-
-def _read_points(table: _Table, axes: tuple[str, str]) -> CostData:
-    source, rows, on_earth = table.source, table.rows, "latitude" in axes
-    if on_earth and len(table.columns("x", "y")) == 2:
-        raise source.error("there are both x/y and latitude/longitude; keep one", table.header.line)
-    check_size(source, len(rows), line=table.header.line)
-    columns = table.columns(*axes) if on_earth else table.columns(*axes, "z")
-    points = table.numbers(columns)
-    table.refuse(~np.isfinite(points), columns, "needs a number")
-    if on_earth:
-        table.refuse(np.abs(points) > (90, 360), columns, "is out of range")
-
-    others = [k for k in range(len(table.header.cells)) if k not in columns]
-    with_words = [
-        k for k in others if any(r.cell(k) != "" and not is_number(r.cell(k)) for r in rows)
-    ]
-    labelled = table.columns("name", "city") + with_words[:1] + table.columns("id")
-    names = [row.label(labelled[0]) for row in rows] if labelled else None
-    if names is not None:
-        check_names(source, names, [row.line for row in rows])
-    matrix = distances.pairwise(
-        distances.great_circle_km if on_earth else distances.euclidean, points
-    )
-    return CostData(
-        [matrix], [source.stem], [points[:, ::-1] if on_earth else points[:, :2]], names
+@cache
+def _tidied(reader: Reader) -> Reader:
+    return lambda source, grid, options: reader(
+        source, surroundings.without_extra_rows(source, grid), options
     )
 
 
-def _read_edges(table: _Table) -> CostData:
-    source, rows, header = table.source, table.rows, table.header
-    ends = table.columns("from", "to")
-    # Row numbers, and unnamed columns before the cities, are no costs.
-    columns = [
-        k
-        for k in range(len(header.cells))
-        if k not in ends + table.columns("id")
-        and (header.cell(k) != "" or (k > min(ends) and any(row.cell(k) != "" for row in rows)))
-    ]
-    for k in [k for k in columns if not any(is_number(row.cell(k)) for row in rows)]:
-        if any(character.isdigit() for row in rows for character in row.label(k)):
-            continue  # costs with units, perhaps: they get an error
-        source.warn(f"the column {header.label(k)!r} holds no numbers, so it is left out")
-        columns.remove(k)
-    if not columns or any(header.cell(k) == "" for k in columns):
-        raise source.error("an edge list needs cost columns, each with a name", header.line)
-    numbers: dict[str, int] = {}
-    names: list[str] = []
-    edges = np.empty((len(rows), 2), dtype=np.int64)
-    for k, row in enumerate(rows):
-        for side, column in enumerate(ends):
-            if (key := name_key(row.label(column))) not in numbers:
-                numbers[key] = len(names)
-                names.append(row.label(column))
-            edges[k, side] = numbers[key]
-    table.refuse(edges == numbers.get("", -1), ends, "needs a city")
-    n = len(names)
-    check_size(source, n, len(columns), header.line)
-    values, (s, t) = table.numbers(columns), edges.T
-    values[s == t] = 0.0
-    table.refuse(np.isnan(values), columns, "needs a number, or inf to forbid the edge")
+def _has_only_axes(grid: Grid) -> bool:
+    """Four points under x1, y1, x2 and y2 are no matrix of four cities."""
+    header, *body = grid.rows
+    named = (len(axes_in(str(cell))[0]) == 1 for cell in header.cells)
+    return all(named) and not has_matching_labels(header, body)
 
-    costs, listed = np.full((len(columns), n, n), np.inf), np.eye(n, dtype=bool)
-    costs[:, s[::-1], t[::-1]], listed[s, t] = values[::-1].T, True
-    table.refuse(values != costs[:, s, t].T, columns, "differs from an earlier row for this edge")
-    one_way = ~listed[t, s]
-    if one_way[s != t].all():
-        costs[:, t, s] = values.T
-    elif one_way.any():
-        k = int(one_way.argmax())
-        raise source.error(
-            f"other edges are listed both ways, but {names[t[k]]!r} to {names[s[k]]!r} is missing; "
-            "add it, with the cost inf if it is forbidden",
-            rows[k].line,
-        )
-    if n_missing := np.count_nonzero(~(listed | listed.T)) // 2:
-        source.warn(f"{n_missing} pairs of cities are not listed, so those edges are forbidden")
-    return CostData(list(costs), [header.label(k) for k in columns], [None] * len(columns), names)
+
+def _with_roads_closed(grid: Grid, options: Options) -> Grid:
+    if not isinstance(options.no_road, str) or marks_blanks(options):
+        return grid
+    mark = name_key(options.no_road)
+    rows = [
+        row._replace(cells=["inf" if name_key(str(c)) == mark else c for c in row.cells])
+        for row in grid.rows
+    ]
+    return Grid(rows, grid.delimiter)
+
+
+def _keyword_header(grid: Grid) -> int | None:
+    for start, header in enumerate(grid.rows[:MAX_TITLE_ROWS]):
+        keywords, body = {keyword(str(cell)) for cell in header.cells[:100]}, grid.rows[start + 1 :]
+        pairs = ({"from", "to"}, {"latitude", "longitude"}, {"x", "y"})
+        # With spaces between cells, a title such as "Costs from city to city" looks like a header.
+        is_title = grid.delimiter == " " and body and len(body[0].cells) != len(header.cells)
+        if any(pair <= keywords for pair in pairs) and not (
+            is_title or has_matching_labels(header, body)
+        ):
+            return start
+    return None
+
+
+def _by_keywords(source: Source, grid: Grid, options: Options) -> CostData | None:
+    if (start := _keyword_header(grid)) is None:
+        return None
+    table = Columns(source, grid, options, start, start + 1)
+    if len(ends := table.named("from", "to")) == 2:
+        return read_edges(table, ends)
+    return points.read_points(table, points.by_keywords(table))
+
+
+def _as_told(source: Source, grid: Grid, options: Options) -> CostData:
+    table = Columns.find(source, grid, options)
+    if len(places := options.place_columns or []) == 2:
+        return read_edges(table, [table.chosen("place_columns", column) for column in places])
+    return points.read_points(table, points.by_option(table))
+
+
+def _framed_matrix(source: Source, grid: Grid, options: Options) -> CostData:
+    return read_matrix(source, surroundings.without_extra_columns(source, grid), options)
+
+
+def _records(source: Source, grid: Grid, options: Options) -> CostData | None:
+    table = Columns.find(source, points.split_pairs(source, grid), options)
+    if axes := points.by_headings(table):
+        return points.read_points(table, axes)
+    if starts_with_places(table):
+        source.warn("the first two columns are taken for the places that each edge joins")
+        return read_edges(table, [0, 1])
+    return points.read_points(table, axes) if (axes := points.by_guess(table)) else None
+
+
+def _resembles_matrix(grid: Grid) -> bool:
+    """Whether the numbers are about square, under a header that does not contradict the rows."""
+    counts = [sum(map(is_number, row.cells)) for row in grid.rows]
+    body = [row for row, count in zip(grid.rows, counts) if count]
+    if not body:
+        return True
+    above = {
+        name_key(str(cell))
+        for row in grid.rows[: grid.rows.index(body[0])][-1:]
+        for cell in row.cells[1:]
+    }
+    labels = {name_key(row.label(0)) for row in body if not is_number(row.cell(0))}
+    return len(body) <= max(counts) + 1 and not (
+        len(above) > 1 and len(labels) > 1 and above.isdisjoint(labels)
+    )
+
+
+def _unknown(source: Source, grid: Grid) -> FormatError:
+    width, first = max(len(row.cells) for row in grid.rows), grid.rows[0]
+    start = ", ".join(str(cell)[:20] for cell in first.cells[:6])
+    return source.error(
+        f"found {len(grid.rows)} rows of up to {width} cells, starting with {start!r}. That is no "
+        "square matrix. For points, name their columns with coordinate_columns= or "
+        "--coordinate-columns; for edges, name the two of places with place_columns= or --place-columns",
+        first.line,
+    )

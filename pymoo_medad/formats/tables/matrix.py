@@ -4,6 +4,7 @@ import numpy as np
 
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.cost_data import CostData, check_names, check_size
+from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables.grid import Grid, Row
 from pymoo_medad.formats.tables.numbers import (
@@ -11,6 +12,8 @@ from pymoo_medad.formats.tables.numbers import (
     decimal_mark,
     is_blank,
     is_number,
+    is_word,
+    marks_blanks,
     parse_numbers,
 )
 
@@ -28,15 +31,11 @@ def has_matching_labels(header: Row, body: list[Row]) -> bool:
     return sorted(_keys(header.cells[-len(body) :])) == sorted(_keys([r.cell(0) for r in body]))
 
 
-def _is_word(cell: Cell) -> bool:
-    return not (is_number(cell) or is_blank(cell))
-
-
 def _is_data(row: Row) -> bool:
     cells = row.cells[1:50] + row.cells[50:][-1:]
-    n_numbers, n_words = sum(map(is_number, cells)), sum(map(_is_word, cells))
+    n_numbers, n_words = sum(map(is_number, cells)), sum(map(is_word, cells))
     return n_numbers + is_number(row.cell(0)) >= max(
-        1, n_words + (n_words > 0 and _is_word(row.cell(0)))
+        1, n_words + (n_words > 0 and is_word(row.cell(0)))
     )
 
 
@@ -58,7 +57,7 @@ def _has_number_labels(source: Source, top: Row, body: list[Row]) -> bool:
     ):
         return False
     counts = _counts_up([*sorted(map(int, labels))])
-    if _is_word(top.cell(0)) or not any(is_blank(row.cell(k + 1)) for k, row in enumerate(body)):
+    if is_word(top.cell(0)) or not any(is_blank(row.cell(k + 1)) for k, row in enumerate(body)):
         if not counts:
             source.warn(f"line {top.line} and the first column are taken for city numbers")
         return True
@@ -75,7 +74,11 @@ def _split(source: Source, grid: Grid) -> tuple[Row | None, list[Row]]:
     """Return the header, if there is one, and the rows of the matrix."""
     rows = grid.rows
     for start, row in enumerate(rows[:30]):
-        if any(map(_is_word, row.cells[1:])) and has_matching_labels(row, rows[start + 1 :]):
+        if any(map(is_word, row.cells[1:])) and has_matching_labels(row, rows[start + 1 :]):
+            if sum(map(_is_data, rows[:start])) >= 3:
+                source.warn(
+                    f"the numbers above line {row.line} are no matrix, so they are left out"
+                )
             return row, rows[start + 1 :]
     start = next((k for k, row in enumerate(rows) if _is_data(row)), len(rows))
     if len(rows) - start < 2:
@@ -93,13 +96,13 @@ def _split(source: Source, grid: Grid) -> tuple[Row | None, list[Row]]:
     return None, body
 
 
-def read_matrix(source: Source, grid: Grid, decimal: str | None) -> CostData:
+def read_matrix(source: Source, grid: Grid, options: Options) -> CostData:
     header, body = _split(source, grid)
     check_size(source, max(3, len(body)), line=body[0].line)
     lines, firsts = [row.line for row in body], [row.cell(0) for row in body]
     row_names = None
     if (
-        2 * sum(map(_is_word, firsts)) > len(body)
+        2 * sum(map(is_word, firsts)) > len(body)
         or (header is not None and has_matching_labels(header, body))
         or (len(body) > 2 and _counts_up(firsts) and len(body[0].cells) == len(body) + 1)
     ):
@@ -117,14 +120,17 @@ def read_matrix(source: Source, grid: Grid, decimal: str | None) -> CostData:
             _check_same_cities(source, header, column_names, row_names, lines)
 
     cells = ((row.line, cell) for row in body for cell in row.cells)
-    mark = decimal or decimal_mark(source, grid.delimiter, cells)
+    mark = options.decimal or decimal_mark(source, grid.delimiter, cells)
     names = row_names or column_names
-    matrix = _from_triangle(source, body, mark, None if names is None else len(names))
+    n = None if names is None else len(names)
+    matrix = None if marks_blanks(options) else _from_triangle(source, body, mark, n)
     if matrix is None:
         matrix = _from_square(source, body, mark, len(names or body))
         if row_names is not None and column_names is not None:
             position = {key: k for k, key in enumerate(map(name_key, column_names))}
             matrix = matrix[:, [position[name_key(name)] for name in row_names]]
+        if marks_blanks(options):
+            matrix[np.isnan(matrix)] = np.inf
         _complete(source, matrix, lines, names)
     elif row_names and column_names and _keys([*row_names]) != _keys([*column_names]):
         raise source.error("a triangle needs its rows and columns in the same order", lines[0])
@@ -171,6 +177,7 @@ def _from_triangle(source: Source, body: list[Row], mark: str, n: int | None) ->
 
 
 def _from_square(source: Source, body: list[Row], mark: str, n: int) -> np.ndarray:
+    check_size(source, max(3, n), line=body[0].line)
     if len(body) != n:
         raise source.error(
             f"the header names {n} cities, but there are {len(body)} rows", body[-1].line
@@ -202,5 +209,5 @@ def _complete(
     if np.isnan(matrix).any():
         row, column = np.argwhere(np.isnan(matrix))[0]
         target = repr(names[column]) if names else f"city {column + 1}"
-        cause = f"the cost to {target} is missing; write a number, or inf to forbid the edge"
+        cause = f"the cost to {target} is missing; write a number, or inf to forbid the edge; or mark missing roads with no_road='' or --no-road ''"
         raise source.error(f"{cause} (expected {_KINDS})" if row == 0 else cause, lines[row])

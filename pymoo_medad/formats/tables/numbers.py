@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.source import Source
 
 Cell = str | int | float
 """Only spreadsheets give cells that are not text."""
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SIGNS.update(str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+"))
 _INFINITY = re.compile(r"(?i)\+?(inf|infinity|∞)")
 _OTHER = {".": ",", ",": "."}
 _SYNTAX = {
@@ -20,6 +22,7 @@ _SYNTAX = {
     )
     for mark, other in _OTHER.items()
 }
+_MARKS = frozenset(".,．，")
 _PLAIN = re.compile(r"[-+0-9.eE;]*")
 _BLANKS = {"", "-", "--", "–", "—", "x", "na", "n/a", "#n/a", "nan", "null", "none"}
 
@@ -37,15 +40,19 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in _BLANKS
 
 
+def is_word(cell: Cell) -> bool:
+    return not (is_number(cell) or is_blank(cell))
+
+
 def decimal_mark(source: Source, delimiter: str, cells: Iterable[tuple[int, Cell]]) -> str:
     """Tell the decimal mark from the first number that can be read in only one way."""
     usual, doubtful = "," if delimiter == ";" else ".", None
     for line, cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if isinstance(cell, str) and not _MARKS.isdisjoint(cell):
             marks = _marks_that_fit(cell)
             if len(marks) == 1:
                 return marks[0]
-            if marks and doubtful is None and usual not in cell:
+            if marks and doubtful is None and usual not in cell.translate(_SIGNS):
                 doubtful = line, cell
     if doubtful is not None:
         raise source.error(
@@ -78,3 +85,8 @@ def _parse(source: Source, line: int, cell: Cell, mark: str) -> float:
         return np.nan
     hint = f" with the decimal mark {mark!r}, which this file uses" if is_number(text) else ""
     raise source.error(f"{cell[:40]!r} is not a number{hint}", line)
+
+
+def marks_blanks(options: Options) -> bool:
+    """Whether the user has said that an empty cell, a dash or the like means no road."""
+    return isinstance(options.no_road, str) and is_blank(options.no_road)

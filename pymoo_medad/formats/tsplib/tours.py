@@ -20,3 +20,16 @@ def read_tours(source: Source) -> np.ndarray:
     if any(sorted(tour) != list(range(1, n + 1)) for tour in tours):
         raise document.error("TOUR_SECTION", f"a tour must hold each of the cities 1 to {n} once")
     return np.array(tours, dtype=np.int64) - 1
+
+
+def tsplib_numbers(names: list[str]) -> list[str]:
+    """Cities that are named 1 to n keep their numbers. Others are counted from 1."""
+    numbers = [str(k + 1) for k in range(len(names))]
+    return names if set(names) == set(numbers) else numbers
+
+
+def write_tour(tour: list[int], names: list[str], closed: bool) -> bytes:
+    numbers = tsplib_numbers(names)
+    lines = ["NAME : route", "TYPE : TOUR", *["COMMENT : an open path"] * (not closed)]
+    lines += [f"DIMENSION : {len(tour)}", "TOUR_SECTION", *(numbers[k] for k in tour), "-1", "EOF"]
+    return "".join(f"{line}\n" for line in lines).encode()

@@ -125,7 +125,9 @@ class EdgeSearch:
             is_essential=is_first and i in self._ends,  # random tours would be no answer at all
         )
 
-    def accept(self, batch: Batch) -> tuple[np.ndarray, bool]:
+    def accept(
+        self, batch: Batch, rng: np.random.Generator | None = None
+    ) -> tuple[np.ndarray, bool]:
         """Return the sub-problems that have a new tour, and whether the front has improved."""
         feasible = batch[batch.violation == 0]
         best_row, region = self._sums.offer(feasible.F)
@@ -140,5 +142,8 @@ class EdgeSearch:
         return improved, n_new > 0
 
     def front(self, count: int) -> Batch:
+        """The best tours; without a feasible one, the least infeasible."""
+        if len(self.archive) == 0:
+            return self.held.front()
         front = self.archive.select(count)
         return replace(front, tours=self._circuit.to_tours(front.tours))

@@ -15,7 +15,6 @@ N_KINDS, N_RANGES = 4, 3
 N_ARMS = N_KINDS * N_RANGES
 """An arm is a kind of move over short, middling or long distances."""
 _LONGEST_BLOCK = 8
-_MOST_STACKED = 30
 
 
 @subroutine
@@ -34,7 +33,9 @@ def _draw(arm: int, low: int, high: int, stream: np.ndarray, move: np.ndarray) -
 
 
 @kernel
-def draw_moves(arms: np.ndarray, low: int, high: int, key: int, stream: np.ndarray, moves: np.ndarray) -> None:
+def draw_moves(
+    arms: np.ndarray, low: int, high: int, key: int, stream: np.ndarray, moves: np.ndarray
+) -> None:
     """Fill `moves[row]` with moves of `arms[row]` between the positions `low` and `high`."""
     stream[0] = open_stream(key, np.int64(0))
     for row in range(len(arms)):
@@ -63,19 +64,21 @@ def _apply(parent: np.ndarray, move: np.ndarray, child: np.ndarray) -> None:
 
 @kernel
 def make_first_unseen(
-    parents: np.ndarray, moves: np.ndarray, order: np.ndarray, seen: np.ndarray, children: np.ndarray, made: np.ndarray
+    parents: np.ndarray,
+    moves: np.ndarray,
+    order: np.ndarray,
+    seen: np.ndarray,
+    children: np.ndarray,
+    made: np.ndarray,
 ) -> None:
     """Make each parent's first move, in `order`, that gives a new tour, and note which in `made`.
 
-    If none does, moves are stacked until one does, and `made` is -1. The parent is then lost.
+    If none does, `made` is -1.
     """
     for row in range(len(parents)):
-        parent, child, n_moves = parents[row], children[row], moves.shape[1]
-        for turn in range(n_moves + _MOST_STACKED):
-            made[row] = order[row, turn] if turn < n_moves else -1
-            for position in range(len(parent) if turn >= n_moves else 0):
-                parent[position] = child[position]
-            other = (row + max(turn - n_moves, 0)) % len(parents)
-            _apply(parent, moves[other, order[other, turn % n_moves]], child)
-            if not has_seen(seen, hash_of(child)):
+        made[row] = -1
+        for slot in order[row]:
+            _apply(parents[row], moves[row, slot], children[row])
+            if not has_seen(seen, hash_of(children[row])):
+                made[row] = slot
                 break

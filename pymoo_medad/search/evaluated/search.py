@@ -1,5 +1,6 @@
-"""A generation of the evaluated search: one batch of moves, from walkers and from the archive."""
+"""A generation of the evaluated search: one batch of moves, from walkers and from near the front."""
 
+import copy
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
@@ -9,18 +10,22 @@ from pymoo_medad._rng import new_key
 from pymoo_medad.problems.batch import Batch
 from pymoo_medad.problems.scales import spreads
 from pymoo_medad.search.archive import Archive
-from pymoo_medad.search.evaluated import walkers
-from pymoo_medad.search.evaluated.moves import N_ARMS, draw_moves, make_first_unseen
+from pymoo_medad.search.archive.dominance import FrontIndex
+from pymoo_medad.search.evaluated.arms import Arms
+from pymoo_medad.search.evaluated.moves import draw_moves, make_first_unseen
+from pymoo_medad.search.evaluated.pool import Pool
 from pymoo_medad.search.evaluated.seen import Seen
-from pymoo_medad.search.evaluated.walkers import Walkers, weighted
+from pymoo_medad.search.evaluated.walkers import Walker, weighted
 from pymoo_medad.search.settings import Settings
 
-BATCH = 48
-_SHARE_FROM_ARCHIVE = 0.25
-_CANDIDATES = 16
-_LEAST_SHARE = 0.15  # of all moves, spread evenly over the arms
-_ARM_MEMORY = 0.99
+_BATCH = 48
+_N_WALKERS = 4
+_POOL_SHARES = 0.15, 0.5  # of a batch: 5 / n within these, since a neighbourhood grows with n
+_CANDIDATES = 20  # moves that the model rates for each that is evaluated
+_LARGEST_LESSON = 1.7  # in mean changes: how bad a bad move is matters little
 _SEEDS_PAY = 0.1  # seeds are tried while this share of them joins the archive
+_MOST_DRAFTS = 20
+_EXHAUSTED = 8  # the tries that it counts for if all of a tour's candidates have been seen
 
 
 class Model(Protocol):
@@ -31,13 +36,14 @@ class Model(Protocol):
 
 
 class Proposal(NamedTuple):
-    """Per proposed tour, where it came from."""
+    """A batch of tours, and where each came from."""
 
+    tours: np.ndarray
     parents: np.ndarray
-    outputs: np.ndarray  # of the parents
+    outputs: np.ndarray  # of the parents; NaN for a walker's
     weights: np.ndarray
-    walker: np.ndarray  # -1 for a member of the archive
-    arm: np.ndarray  # -1 if it is not one move from its parent
+    walker: np.ndarray  # -1 for a member of the pool
+    arm: np.ndarray  # -1 if the tour is not one move from its parent
     moves: np.ndarray
 
 
@@ -50,27 +56,33 @@ class EvaluatedSearch:
         self._weights, self._route = settings.weights, settings.structure.route
         self._model, self._normalize = model, normalize
         n, n_obj = self._route.n_cities, settings.weights.shape[1]
-        self.archive = Archive(n, np.ones(n_obj), settings.capacity)  # `region` counts the tries
-        self.seeds = np.empty((0, n), dtype=np.uint16)
+        self.archive = Archive(n, np.ones(n_obj), settings.capacity)
+        self.seeds = self._asked = np.empty((0, n), dtype=np.uint16)
         self.is_exhausted = False
-        self._seen = Seen()
-        self._walkers = Walkers.idle(n, n_obj)
-        self._payoffs = np.ones((2, N_ARMS))  # what each arm has gained, and its uses
-        self._steps = np.ones(n_obj + 1)  # the mean size of a move's change
+        self._seen, self._arms = Seen(), Arms()
+        self._pool = Pool(self.seeds, np.empty((0, n_obj)), np.empty(0))
+        self._walkers: list[Walker] = []
+        self._steps = np.ones(n_obj + 1)  # the mean size of a move's change to each output
+        self._scales = np.ones(n_obj)
         self._n_steps = 0
         self._proposal: Proposal | None = None
+        self._answers: Batch | None = None  # the part of a batch that a limit has let through
 
     def stored(self) -> dict[str, Any]:
         return {
             "held": self.held.stored(),
             "archive": self.archive.stored(),
             "model": self._model.stored(),
-            "walkers": vars(self._walkers),
-            "proposal": self._proposal and self._proposal._asdict(),
+            "walkers": [vars(walker) for walker in self._walkers],
+            "pool": vars(self._pool),
+            "arms": vars(self._arms),
             "seen": self._seen.hashes.rows,
+            "proposal": self._proposal and self._proposal._asdict(),
+            "answers": self._answers and self._answers.stored(),
+            "asked": self._asked,
             "seeds": self.seeds,
-            "payoffs": self._payoffs,
             "steps": self._steps,
+            "scales": self._scales,
             "n_steps": self._n_steps,
         }
 
@@ -78,92 +90,134 @@ class EvaluatedSearch:
         self.held: Batch = Batch(**stored["held"])
         self.archive.restore(stored["archive"])
         self._model.restore(stored["model"])
-        self._walkers, self._seen = Walkers(**stored["walkers"]), Seen(stored["seen"])
+        self._walkers = [Walker(**walker) for walker in stored["walkers"]]
+        self._pool, self._arms = Pool(**stored["pool"]), Arms(**stored["arms"])
+        self._seen = Seen(stored["seen"])
         self._proposal = stored["proposal"] and Proposal(**stored["proposal"])
-        self.seeds, self._payoffs = stored["seeds"], stored["payoffs"]
+        self._answers = stored["answers"] and Batch(**stored["answers"])
+        self._asked, self.seeds = stored["asked"], stored["seeds"]
+        self._scales = stored["scales"]
         self._steps, self._n_steps = stored["steps"], stored["n_steps"]
 
     def begin(self, batch: Batch, is_warm: bool) -> None:
         self.held = batch[np.arange(len(self._weights)) % len(batch)]
         self._steps = spreads(_outputs(batch)) / 10
+        self._scales = self._steps[:-1].copy() if self._normalize else self._scales
         self._seen.add(batch.tours)
-        self.keep(batch)
+        self._keep(batch)
 
     def _scaled(self, subproblems: Any, penalty: Any = 0.0) -> np.ndarray:
-        """The weights of the outputs. Objectives are measured by the range of the front."""
-        F, weights = self.archive.F, self._weights[subproblems]
-        scales = np.maximum(_RANGE * np.ptp(F, axis=0) if len(F) else 0.0, self._steps[:-1])
-        size = (self._steps[:-1] / scales).mean()
-        weights = weights / (scales * size if self._normalize else self._steps[:-1].mean())
+        """The weights of the outputs, under which a mean move changes the sum by about 1."""
+        weights = self._weights[subproblems] / self._scales
+        weights /= (weights @ self._steps[:-1])[:, None]
         return np.column_stack([weights, np.broadcast_to(penalty / self._steps[-1], len(weights))])
 
+    def _front_index(self) -> FrontIndex:
+        return self.archive.index._replace(per_unit=1 / self._steps[:-1])
+
     def propose(
+        self, rng: np.random.Generator, repaired: Callable[[np.ndarray], np.ndarray], room: float
+    ) -> np.ndarray:
+        """Return up to `room` tours that have not been evaluated; if there is none, one that has."""
+        if self._answers is None:
+            self._asked = self._next_batch(rng, repaired)
+        rest = self._asked[len(self._answers or ()) :]
+        return rest[: int(min(room, len(rest)))]
+
+    def _next_batch(
         self, rng: np.random.Generator, repaired: Callable[[np.ndarray], np.ndarray]
     ) -> np.ndarray:
-        """Return tours that have not been evaluated; if there are none, one that has."""
         self._proposal = None
         while len(self.seeds) > 0:
-            tours, self.seeds = repaired(self.seeds[:BATCH].copy()), self.seeds[BATCH:]
+            tours, self.seeds = repaired(self.seeds[:_BATCH].copy()), self.seeds[_BATCH:]
             if (is_new := self._seen.add(tours)).any():
                 return tours[is_new]
-        for _ in range(20):
-            proposal, drafts = self._draft(rng)
-            tours = repaired(self._route.conform(drafts))
-            is_new, is_changed = self._seen.add(tours), (tours != drafts).any(axis=1)
-            self._seen.add(drafts[is_changed])  # so that they are not drafted again
-            proposal.arm[is_changed] = -1
+        for attempt in range(_MOST_DRAFTS):
+            draft = self._draft(rng)
+            if 2 * attempt >= _MOST_DRAFTS:  # nothing new is left nearby
+                rng.permuted(draft.tours, axis=1, out=draft.tours)
+                draft.arm[:] = -1
+            tours = repaired(self._route.conform(draft.tours))
+            is_new, is_changed = self._seen.add(tours), (tours != draft.tours).any(axis=1)
+            self._seen.add(draft.tours[is_changed])  # so that they are not drafted again
+            draft.arm[is_changed] = -1
             if is_new.any():
-                self._proposal = Proposal(*(column[is_new] for column in proposal))
-                return tours[is_new]
+                self._proposal = Proposal(*(part[is_new] for part in draft._replace(tours=tours)))
+                return self._proposal.tours
         self.is_exhausted = True
         return self.held.tours[:1].copy()
 
-    def _draft(self, rng: np.random.Generator) -> tuple[Proposal, np.ndarray]:
-        parents, outputs, weights, walker = self._choose_parents(rng)
-        rates = (self._payoffs[0] / self._payoffs[1]) ** _POWER
-        arm = rng.choice(N_ARMS, BATCH, p=_LEAST_SHARE / N_ARMS + (1 - _LEAST_SHARE) * rates / rates.sum())
-        route, moves = self._route, np.empty((BATCH, _CANDIDATES, 4), dtype=np.int64)
+    def _draft(self, rng: np.random.Generator) -> Proposal:
+        walkers, pool, route = self._renewed_walkers(rng), self._pool, self._route
+        count = int(_BATCH * np.clip(5 / route.n_cities, *_POOL_SHARES)) if len(pool.F) else 0
+        members = pool.draw(count, self._front_index(), rng) if count else np.empty(0, dtype=int)
+        walker = np.arange(_BATCH - count) % len(walkers)
+        penalties = np.array([each.penalty for each in walkers])
+        parents = np.vstack(
+            [np.array([each.tour for each in walkers])[walker], pool.tours[members]]
+        )
+        outputs = np.full((_BATCH, len(self._steps)), np.nan)
+        outputs[len(walker) :] = np.column_stack([pool.F[members], np.zeros(count)])
+        weights = self._scaled(
+            [
+                *(walkers[k].subproblem for k in walker),
+                *rng.integers(len(self._weights), size=count),
+            ],
+            np.append(penalties[walker], np.full(count, penalties.mean())),
+        )
+
+        arm, moves = (
+            self._arms.draw(_BATCH, rng),
+            np.empty((_BATCH, _CANDIDATES, 4), dtype=np.int64),
+        )
         low = int(route.first is not None)
         high = max(route.n_cities - (route.last is not None), low + 2)
         draw_moves(arm, low, high, new_key(rng), np.empty(1, dtype=np.uint64), moves)
         order = np.argsort(self._model.rate(parents, moves, weights), axis=1, kind="stable")
-        drafts, made = np.empty_like(parents), np.empty(BATCH, dtype=np.int64)
-        make_first_unseen(parents.copy(), moves, order, self._seen.table(), drafts, made)
-        arm[made < 0] = -1
-        return Proposal(parents, outputs, weights, walker, arm, moves[np.arange(BATCH), made]), drafts
-
-    def _choose_parents(self, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
-        own, archive = self._walkers, self.archive
-        for walker in np.flatnonzero(own.ends <= self._n_steps):
-            i = self._next_subproblem(walker, rng)
-            own.start(walker, i, self.held.tours[i], _outputs(self.held[[i]])[0], self._n_steps)
-        count = int(BATCH * _SHARE_FROM_ARCHIVE) if len(archive) else 0
-        walker = np.arange(BATCH - count) % len(own.tours)
-        weights = self._scaled(own.subproblem[walker], own.penalty[walker])
-        # Pareto local search goes on with the members that it has tried least.
-        members = np.argsort((archive.region + _EVEN) * rng.exponential(size=len(archive)))[:count]
-        members = np.resize(members, count)
-        archive.region[members] = np.minimum(archive.region[members], 30_000) + 1
-        leanings = self._scaled(rng.integers(len(self._weights), size=count), own.penalty.mean())
-        return (
-            np.concatenate([own.tours[walker], archive.tours[members]]),
-            np.concatenate([own.outputs[walker], np.c_[archive.F[members], np.zeros(count)]]),
-            np.concatenate([weights, leanings]),
-            np.concatenate([walker, np.full(count, -1)]),
+        tours, made = np.empty_like(parents), np.empty(_BATCH, dtype=np.int64)
+        make_first_unseen(parents, moves, order, self._seen.table(), tours, made)
+        pool.wear(members[made[len(walker) :] < 0], _EXHAUSTED)
+        for row, each in enumerate(walkers):  # each walker has the row of its number
+            if each.outputs is None:
+                tours[row], arm[row] = each.tour, -1
+        walker = np.append(walker, np.full(count, -1))
+        return Proposal(
+            tours, parents, outputs, weights, walker, arm, moves[np.arange(_BATCH), made]
         )
 
-    def _next_subproblem(self, walker: int, rng: np.random.Generator) -> int:
+    def _renewed_walkers(self, rng: np.random.Generator) -> list[Walker]:
         """The walkers share the weights between them, and often go to the ends."""
-        n_obj, count = self._weights.shape[1], walkers.N_WALKERS
-        leading = rng.integers(n_obj) if n_obj > 2 else 0
-        share = (walker + 0.5 + _JIT * (rng.random() - 0.5)) / count
-        share = np.clip(0.5 + _STRETCH * (share - 0.5), 0, 1)
-        return int(np.argsort(self._weights[:, leading])[round(share * (len(self._weights) - 1))])
+        walkers, (size, n_obj) = self._walkers, self._weights.shape
+        for k in range(_N_WALKERS):
+            before = walkers[k] if k < len(walkers) else None
+            if before is None or before.age >= before.length:
+                share = np.clip(0.5 + 1.2 * ((k + rng.random()) / _N_WALKERS - 0.5), 0, 1)
+                leading = self._weights[:, rng.integers(n_obj) if n_obj > 2 else 0]
+                i = int(np.argsort(leading, kind="stable")[round(share * (size - 1))])
+                start = self.held[[i]]
+                walkers[k : k + 1] = [
+                    Walker.start(i, start.tours[0], _outputs(start)[0], self._n_steps, before)
+                ]
+        return walkers
 
-    def keep(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
+    def accept(self, batch: Batch, rng: np.random.Generator) -> tuple[np.ndarray, bool]:
+        """Return the sub-problems that have a new tour, and whether the front has improved."""
+        batch = batch if self._answers is None else self._answers.joined(batch)
+        self._answers = batch if len(batch) < len(self._asked) else None
+        if self._answers is not None:
+            return np.empty(0, dtype=np.int64), False
+        improved, joined = self._keep(batch)
+        if self._proposal is not None:
+            self._learn(self._proposal, batch, joined, rng)
+        elif len(joined) < _SEEDS_PAY * len(batch):
+            self.seeds = self.seeds[: 0 if len(self.archive) else len(self.seeds) // 2]
+        return improved, len(joined) + len(improved) > 0
+
+    def _keep(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         """Return the sub-problems that have a new tour, and the rows that joined the archive."""
         feasible = np.flatnonzero(batch.violation == 0)
         joined = feasible[self.archive.add(batch[feasible], np.zeros(len(feasible)))]
+        self._pool.add(batch.tours[feasible], batch.F[feasible], self._front_index())
         rows = joined if len(self.archive) else batch.violation.argmin(keepdims=True)
         if len(rows) == 0:
             return rows, joined
@@ -175,38 +229,39 @@ class EvaluatedSearch:
         self.held[improved] = batch[rows[values.argmin(axis=1)[improved]]]
         return improved, joined
 
-    def accept(self, batch: Batch, rng: np.random.Generator) -> tuple[np.ndarray, bool]:
-        """Return the sub-problems that have a new tour, and whether the front has improved."""
-        improved, joined = self.keep(batch)
-        if self._proposal is not None:
-            self._learn(self._proposal, batch, joined, rng)
-        elif len(joined) < _SEEDS_PAY * len(batch) and len(self.archive) > 0:
-            self.seeds = self.seeds[:0]
-        return improved, len(joined) + len(improved) > 0
-
-    def _learn(self, proposal: Proposal, batch: Batch, joined: np.ndarray, rng: np.random.Generator) -> None:
+    def _learn(
+        self, proposal: Proposal, batch: Batch, joined: np.ndarray, rng: np.random.Generator
+    ) -> None:
         outputs = _outputs(batch)
-        for walker in np.unique(proposal.walker[proposal.walker >= 0]):
-            rows = np.flatnonzero(proposal.walker == walker)
-            weights = proposal.weights[rows[0]]
-            self._walkers.step(walker, batch.tours[rows], outputs[rows], weights, self._n_steps, rng.random())
+        for k, walker in enumerate(self._walkers):
+            rows = np.flatnonzero(proposal.walker == k)
+            walker.is_fruitful |= k in proposal.walker[joined]
+            if len(rows) and walker.outputs is None and (batch.tours[rows[0]] == walker.tour).all():
+                walker.outputs, rows = outputs[rows[0]], rows[1:]
+            if walker.outputs is not None:
+                proposal.outputs[rows] = walker.outputs
+            weights = self._scaled([walker.subproblem], walker.penalty)[0]
+            walker.step(batch.tours[rows], outputs[rows], weights, rng)
         self._n_steps += 1
 
         is_known = np.isfinite(outputs).all(axis=1) & np.isfinite(proposal.outputs).all(axis=1)
         rows = np.flatnonzero(is_known & (proposal.arm >= 0))
-        if len(rows) == 0:
-            return
-        deltas = outputs[rows] - proposal.outputs[rows]
-        sizes = np.abs(deltas).mean(axis=0)
-        self._steps = np.where(sizes > 0, 0.95 * self._steps + 0.05 * sizes, self._steps)
-        limit = _CLIP * self._steps
-        self._model.learn(proposal.parents[rows], proposal.moves[rows], np.clip(deltas, -limit, limit))
-        gain = np.maximum(-(deltas * proposal.weights[rows]).sum(axis=1), 0) ** _GP
-        gain = gain / max(gain.mean(), 1e-300) * (gain > 0).mean() + np.isin(rows, joined)
-        self._payoffs *= _ARM_MEMORY
-        self._payoffs[0] += np.bincount(proposal.arm[rows], gain, N_ARMS) + 1e-4
-        self._payoffs[1] += np.bincount(proposal.arm[rows], minlength=N_ARMS) + 1e-2
+        if len(rows) > 0:
+            deltas = outputs[rows] - proposal.outputs[rows]
+            sizes = np.abs(deltas).mean(axis=0)
+            self._steps = np.where(sizes > 0, 0.95 * self._steps + 0.05 * sizes, self._steps)
+            limit = _LARGEST_LESSON * self._steps
+            self._model.learn(
+                proposal.parents[rows], proposal.moves[rows], np.clip(deltas, -limit, limit)
+            )
+            changes = (deltas * proposal.weights[rows]).sum(axis=1)
+            self._arms.reward(proposal.arm[rows], changes, (rows[:, None] == joined).any(axis=1))
 
     def front(self, count: int) -> Batch:
-        return self.archive.select(count)
-_RANGE=1.0;_POWER=1.0;_EVEN=10;_JIT=1.0;_STRETCH=1.2;_CLIP=3;_GP=1.0
+        """The best tours; without a feasible one, the least infeasible."""
+        archive, others = self.archive, self.held
+        if self._answers is not None:
+            archive, others = copy.deepcopy(archive), others.joined(self._answers)
+            feasible = self._answers[self._answers.violation == 0]
+            archive.add(feasible, np.zeros(len(feasible)))
+        return archive.select(count) if len(archive) else others.front()

@@ -22,13 +22,15 @@ def edge_seeds(
     """The front of the matrices in `settings`, in an order that covers it early."""
     costs = settings.structure.prior
     assert costs is not None
-    structure = replace(settings.structure, costs=costs, sums_costs=True, symmetric=is_symmetric(costs))
+    structure = replace(
+        settings.structure, costs=costs, sums_costs=True, symmetric=is_symmetric(costs)
+    )
     search = EdgeSearch(settings._replace(structure=structure), objective_scales(costs, True))
     search.begin(Batch.from_costs(start, structure), is_warm=False)
     for _ in range(_SWEEPS * (1 + len(settings.weights) // 8)):
         search.accept(Batch.from_costs(found := search.propose(rng, team, deadline), structure))
-    front = search.front(_MOST_SEEDS) if len(search.archive) else search.held
-    spread = spreading_order(front.F / search.archive.scales)
+    front = search.front(_MOST_SEEDS)
+    spread = spreading_order(np.nan_to_num(front.F, posinf=0) / search.archive.scales)
     tours = np.concatenate([front.tours[spread], found])
     if structure.symmetric:  # to the problem, the direction may matter
         backwards = np.roll(tours[:, ::-1], int(structure.route.closed), axis=1)

@@ -1,0 +1,1 @@
+"""JSON: one reader per layout, and `layouts`, which chooses."""

@@ -1,0 +1,84 @@
+"""A list of edges: two columns of places, and a column per objective."""
+
+import numpy as np
+
+from pymoo_medad._checks import name_key
+from pymoo_medad.formats.cost_data import CostData, check_size
+from pymoo_medad.formats.tables.columns import Columns
+from pymoo_medad.formats.tables.numbers import is_number, marks_blanks
+
+
+def starts_with_places(table: Columns) -> bool:
+    """Whether the first two columns draw on one set of places, as no list of points does."""
+    if table.width < 3:
+        return False
+    starts, ends = ([name_key(label) for label in table.labels(k)] for k in (0, 1))
+    places, shared = {*starts, *ends}, set(starts) & set(ends)
+    numbers = [place for place in places if is_number(place)]
+    return (
+        all(map(str.isdecimal, numbers))
+        and (len(set(starts)) < len(starts) or not numbers)
+        and len(places) <= len(starts)
+        and 3 * len(shared) >= len(places)
+    )
+
+
+def _cost_columns(table: Columns, ends: list[int]) -> list[int]:
+    source, rows, header = table.source, table.rows, table.header
+    # Row numbers, and unnamed columns before the cities, are no costs.
+    columns = [
+        k
+        for k in range(table.width)
+        if k not in ends + table.named("id")
+        and (header.cell(k) != "" or (k > min(ends) and any(row.cell(k) != "" for row in rows)))
+    ]
+    picked = table.options.pick([header.label(k) for k in columns], [k + 1 for k in columns])
+    columns = [columns[k] for k in picked]
+    for k in [k for k in columns if not any(is_number(row.cell(k)) for row in rows)]:
+        if 2 * sum(row.label(k).lstrip("$€£ ")[:1].isdigit() for row in rows) > len(rows):
+            continue  # costs with units: they get an error
+        source.warn(f"the column {header.label(k)!r} holds no numbers, so it is left out")
+        columns.remove(k)
+    if not columns or any(header.cell(k) == "" for k in columns):
+        raise source.error("an edge list needs cost columns, each with a name", header.line)
+    return columns
+
+
+def read_edges(table: Columns, ends: list[int]) -> CostData:
+    source, rows, header = table.source, table.rows, table.header
+    columns = _cost_columns(table, ends)
+    objectives = [header.label(k) for k in columns]
+    numbers: dict[str, int] = {}
+    names: list[str] = []
+    edges = np.empty((len(rows), 2), dtype=np.int64)
+    for k, row in enumerate(rows):
+        for side, column in enumerate(ends):
+            if (key := name_key(row.label(column))) not in numbers:
+                numbers[key] = len(names)
+                names.append(row.label(column))
+            edges[k, side] = numbers[key]
+    table.refuse(edges == numbers.get("", -1), ends, "needs a city")
+    n = len(names)
+    check_size(source, n, len(columns), header.line)
+    values, (s, t) = table.numbers(columns), edges.T
+    values[s == t] = 0.0
+    if marks_blanks(table.options):
+        values[np.isnan(values)] = np.inf
+    table.refuse(np.isnan(values), columns, "needs a number, or inf to forbid the edge")
+
+    costs, listed = np.full((len(columns), n, n), np.inf), np.eye(n, dtype=bool)
+    costs[:, s[::-1], t[::-1]], listed[s, t] = values[::-1].T, True
+    table.refuse(values != costs[:, s, t].T, columns, "differs from an earlier row for this edge")
+    one_way = ~listed[t, s]
+    if one_way[s != t].all():
+        costs[:, t, s] = values.T
+    elif one_way.any():
+        k = int(one_way.argmax())
+        raise source.error(
+            f"other edges are listed both ways, but {names[t[k]]!r} to {names[s[k]]!r} is missing; "
+            "add it, with the cost inf if it is forbidden",
+            rows[k].line,
+        )
+    if n_missing := np.count_nonzero(~(listed | listed.T)) // 2:
+        source.warn(f"{n_missing} pairs of cities are not listed, so those edges are forbidden")
+    return CostData(list(costs), objectives, [None] * len(columns), names)

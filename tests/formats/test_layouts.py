@@ -1,0 +1,273 @@
+"""Tables as people have them. All data here is synthetic."""
+
+import json
+import re
+import warnings
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pymoo_medad import MOTSP
+
+NAMES = ["Ash", "Birch", "Cedar", "Elm"]
+KM = [[0, 12, 7, 30], [13, 0, 9, 4], [7, 9, 0, 11], [31, 4, 11, 0]]
+TOLL = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+PLANE = [[0, 3, 5, 4], [3, 0, 4, 5], [5, 4, 0, 3], [4, 5, 3, 0]]
+LAT_LON = [(48.125, 9.5), (47.5, 8.25), (49.25, 10.75), (48.75, 7.125)]
+PAIRS = [(s, t) for s in range(4) for t in range(s + 1, 4)]
+
+
+def lines(rows, separator=","):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+def named(matrix, corner=""):
+    return [[corner, *NAMES], *([name, *row] for name, row in zip(NAMES, matrix))]
+
+
+def edges(names=NAMES):
+    return [[names[s], names[t], PLANE[s][t], TOLL[s][t]] for s, t in PAIRS]
+
+
+def read(path, warning=None, **options):
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always")
+        problem = MOTSP.from_files(path, **options)
+    messages = " ".join(str(entry.message) for entry in told)
+    assert warning in messages if warning else not messages
+    return problem
+
+
+def test_the_shared_inputs(tsplib):
+    folder = tsplib.parent / "inputs"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for name, costs in json.loads((folder / "expected.json").read_text()).items():
+            expected = np.nan_to_num(np.array(costs, dtype=float), nan=np.inf)
+            np.testing.assert_allclose(MOTSP.from_files(folder / name).costs, expected, atol=1e-3)
+    read(folder / "minus_one_for_no_road.csv", "no_road=-1")
+    read(folder / "unit_square.tsp", "rounding=False")
+    read(folder / "unit_square.tsp", rounding=False)
+
+
+def with_column(rows, at, cells):
+    return [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, cells)]
+
+
+SUMS = ["Total", *np.sum(KM, axis=0)]
+ROW_SUMS = ["Total", *np.sum(KM, axis=1), np.sum(KM)]
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (lines(named(KM)) + "\nSource: survey, March 2024\n", "line 7 on"),
+        (lines(named(KM)) + "* measured by bicycle\nand checked\n", "line 6 on"),
+        (lines([*named(KM), SUMS]), "holds totals"),
+        (lines(with_column(named(KM), 5, ROW_SUMS)), "column 6"),
+        (lines(with_column([*named(KM), SUMS], 5, ROW_SUMS)), "column 6"),
+        (lines([named(KM)[0], ["", *["km"] * 4], *named(KM)[1:]]), "row of units"),
+        (lines(with_column(named(KM), 0, ["no", 1, 2, 3, 4])), "column 1"),
+        (lines(with_column(named(KM), 1, ["code", "A1", "B2", "C3", "E4"])), "column 2"),
+        (lines(with_column(named(KM), 5, ["remarks", "", "ferry", "", "steep"])), "column 6"),
+        (lines(with_column(named(KM), 3, [""] * 5)), None),
+        (lines(named(KM)).translate(str.maketrans("0123456789", "０１２３４５６７８９")), None),
+        (lines(named(KM), "，"), None),
+    ],
+)
+def test_what_surrounds_a_matrix(write, content, warning):
+    problem = read(write(content), warning)
+    assert (problem.costs.tolist(), problem.city_names) == ([KM], NAMES)
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (lines(KM, " ") + "\n" + lines(TOLL, " "), ["costs_1", "costs_2"]),
+        ("4 2\n" + lines(KM + TOLL, " "), ["costs_1", "costs_2"]),
+        (lines([["km"], *named(KM), [], ["toll"], *named(TOLL)]), ["km", "toll"]),
+        (lines([*named(KM), *named(TOLL)], ";"), ["costs_1", "costs_2"]),
+        (lines([["km:"], *KM, ["toll:"], *TOLL], "\t") + "\nSource: ours", ["km", "toll"]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*note")
+def test_stacked_matrices(write, content, names):
+    problem = MOTSP.from_files(write(content))
+    assert (problem.costs.tolist(), problem.objective_names) == ([KM, TOLL], names)
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (lines([["von", "nach", "km", "Maut"], *edges()], ";"), ["km", "Maut"]),
+        (lines([["a", "b", "m", "t"], ["", "", "[m]", "[s]"], *edges()]), ["m", "t"]),
+        (lines([["Legs"], ["a", "b", "m", "t"], *edges(), ["Total", "", 24, 21]]), ["m", "t"]),
+        (lines(edges()), ["column 3", "column 4"]),
+        (lines(edges([10, 20, 30, 40]), " "), ["column 3", "column 4"]),
+    ],
+)
+def test_edge_lists_under_any_headings(write, content, names):
+    problem = read(write(content), "first two columns")
+    assert (problem.costs.tolist(), problem.objective_names) == ([PLANE, TOLL], names)
+
+
+CORNERS = [(0, 0), (3, 0), (3, 4), (0, 4)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning", "n_obj"),
+    [
+        (CORNERS, "no header", 1),
+        ([(name, *xy) for name, xy in zip(NAMES, CORNERS)], "no header", 1),
+        ([(k + 1, *xy) for k, xy in enumerate(CORNERS)], "no header", 1),
+        (
+            [("Ort", "Rechtswert", "Hochwert"), *((n, *xy) for n, xy in zip(NAMES, CORNERS))],
+            None,
+            1,
+        ),
+        ([("x1", "y1", "x2", "y2"), *((*xy, *xy) for xy in CORNERS)], None, 2),
+        ([("x_km", "x_toll", "y_km", "y_toll"), *((x, x, y, y) for x, y in CORNERS)], None, 2),
+        ([("x", "y"), ("m", "m"), *CORNERS, (), ("Measured in May",)], "row of units", 1),
+    ],
+)
+def test_points_on_a_plane(write, rows, warning, n_obj):
+    assert read(write(lines(rows)), warning).costs.tolist() == [PLANE] * n_obj
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "warning"),
+    [
+        ("Ort;Breite;Länge", "{0};{1}", None),
+        ("ciudad;Longitud;Latitud", "{1};{0}", None),
+        ("città;Latitudine (°);Longitudine (°)", "{0};{1}", None),
+        ("miasto;Szerokość geograficzna;Długość geograficzna", "{0};{1}", None),
+        ("город;Широта;Долгота", "{0};{1}", None),
+        ("plaats;breedtegraad;lengtegraad", "{0};{1}", None),
+        ("name;lon/lat", "{1} {0}", None),
+        ("name;LatLng", "({0},{1})", None),
+        ("name;GPS", "{0}, {1}", "taken for latitude and longitude"),
+        ("name;WKT", "POINT ({1} {0})", "taken for longitude and latitude"),
+    ],
+)
+def test_points_on_earth(write, header, cells, warning):
+    rows = [f"{name};{cells.format(*point)}" for name, point in zip(NAMES, LAT_LON)]
+    problem = read(write("\n".join([header, *rows])), warning)
+    assert (problem.lon_lat[:, ::-1].tolist(), problem.city_names) == ([*map(list, LAT_LON)], NAMES)
+    assert problem.costs[0, 0, 1] == pytest.approx(116.37, abs=0.01)
+
+
+def test_an_array_with_a_pair_of_coordinates_per_objective(tmp_path):
+    array = np.hstack([CORNERS * 2, np.multiply(CORNERS * 2, 2)]) + 1.0
+    np.save(tmp_path / "a.npy", array)
+    for problem in (read(tmp_path / "a.npy"), MOTSP.from_coordinates(array)):
+        assert problem.costs[:, 0, 2].tolist() == [5, 10]
+
+
+def test_options_settle_what_is_ambiguous(write):
+    path = write(
+        lines([("shop", "staff", "e", "n"), *((n, 9, *xy) for n, xy in zip(NAMES, CORNERS))])
+    )
+    with pytest.raises(ValueError, match="found 5 rows of up to 4 cells.*coordinate_columns="):
+        read(path)
+    assert read(path, coordinate_columns=["e", "n"]).costs.tolist() == [PLANE]
+    assert read(path, coordinate_columns=["lat=4", "lon=3"]).lon_lat[1].tolist() == [3, 0]
+    with pytest.raises(ValueError, match="there is no 'east'"):
+        read(path, coordinate_columns=["east", "n"])
+
+    path = write(
+        lines([("leg", "a", "b", "m", "t"), *([k, *row] for k, row in enumerate(edges()))])
+    )
+    problem = read(path, place_columns=["a", "b"], objectives=["t", 4])
+    assert (problem.costs.tolist(), problem.objective_names) == ([TOLL, PLANE], ["t", "m"])
+    with pytest.raises(ValueError, match="no objective 'time'; the files have 'leg', 'm', 't'"):
+        read(path, place_columns=["a", "b"], objectives=["time"])
+
+
+@pytest.mark.parametrize("mark", [-1, 0, "99999", "closed", "", "-"])
+def test_a_value_for_no_road(write, mark):
+    matrix = [list(row) for row in KM]
+    matrix[1][2] = mark
+    path = write(lines(named(matrix)))
+    assert np.argwhere(np.isinf(read(path, no_road=mark).costs)).tolist() == [[0, 1, 2]]
+    if mark == -1:
+        assert read(path, "only negative cost is -1").costs[0, 1, 2] == -1
+
+
+def test_positions_are_no_objective(write):
+    rows = [("name", "lat", "lon"), ("Fir", 1, 1), *((n, *p) for n, p in zip(NAMES, LAT_LON))]
+    problem = read(write(lines(named(KM))), positions=write(lines(rows[:1] + rows[:0:-1]), "p.csv"))
+    assert (problem.costs.tolist(), problem.objective_names) == ([KM], ["costs"])
+    assert problem.lon_lat[1].tolist() == problem.coordinates[0][1].tolist() == [8.25, 47.5]
+    with pytest.raises(ValueError, match="only costs"):
+        read(write(lines(named(KM))), positions=write(lines(named(KM)), "p.csv"))
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_one_objective_per_sheet(tmp_path):
+    toll = [named(TOLL)[0], *named(TOLL)[:0:-1]]
+    path = workbook(tmp_path / "a.xlsx", km=named(KM), toll=toll, about=[["made", "in May"]])
+    with pytest.raises(ValueError, match="sheet 'about'.*objectives="):
+        read(path)
+    problem = read(path, objectives=["km", "toll"])
+    assert (problem.costs.tolist(), problem.objective_names) == ([KM, TOLL], ["km", "toll"])
+
+
+@pytest.mark.parametrize(("stored", "is_read"), [(None, False), (0, False), (13, True)])
+def test_a_formula_needs_its_stored_value(tmp_path, stored, is_read):
+    rows = named(KM)
+    rows[2][1] = "=C2+1"
+    with zipfile.ZipFile(workbook(tmp_path / "a.xlsx", km=rows)) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    with zipfile.ZipFile(path := tmp_path / "b.xlsx", "w") as book:
+        for name, data in parts.items():
+            value = b"<v/>" if stored is None else b"<v>%d</v>" % stored
+            book.writestr(name, re.sub(rb"<v ?/>|<v></v>", value, data))
+    if is_read:
+        assert read(path).costs.tolist() == [KM]
+    else:
+        with pytest.raises(ValueError, match="formula in B3 has no stored value.*recalculate"):
+            read(path)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lines([("name", "x", "y"), ("A", 0, 0), ("B", 3, 0), ("C", 3, 4), ("Den Haag",)]),
+        lines([(5.5, 1, 9), (2.5, 8, 3), (7, 7, 1), (1, 2, 2), (9, 4, 6)]),
+        "5\n" + lines(KM) + "\n" + lines(TOLL),
+        lines(KM) + "\n" + lines(TOLL[:3]),
+    ],
+)
+def test_a_faulty_table_is_not_guessed_into_another(write, content):
+    with pytest.raises(ValueError, match="costs.csv"):
+        MOTSP.from_files(write(content))
+
+
+@given(
+    st.integers(4, 9),
+    st.integers(1, 3),
+    st.sampled_from(",;\t "),
+    st.booleans(),
+    st.integers(0, 99),
+)
+@pytest.mark.filterwarnings("ignore:.*taken for")
+def test_any_edge_list_and_any_stack_read_back(write, n, n_obj, separator, is_stack, seed):
+    costs = np.random.default_rng(seed).integers(1, 999, (n_obj, n, n)) * (1 - np.eye(n, dtype=int))
+    if is_stack:
+        text = "\n".join(lines(matrix, separator) for matrix in costs)
+    else:
+        text = lines(([s, t, *costs[:, s, t]] for s, t in np.ndindex(n, n) if s != t), separator)
+    assert np.array_equal(MOTSP.from_files(write(text)).costs, costs)
