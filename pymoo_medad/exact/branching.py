@@ -26,9 +26,9 @@ CLEARED, OPEN, FULL, TOO_DEEP = range(4)
 """How a search ends: OPEN if it was halted, FULL if it has no room for more tours."""
 N_CORNERS, N_TOURS, N_NODES = range(3)  # the entries of Zone.counts
 
-_PIVOTS_PER_CALL = 200
-_MOST_CALLS = 1000
-_ROUNDS_OF_CUTS = 3
+_MOST_PIVOTS = 200  # before the flag to halt is read
+_MOST_STALLS = 2  # calls that neither reach the optimum nor clear a corner
+_ROUNDS_OF_CUTS, _ROUNDS_AT_ROOT = 3, 50
 _KEPT_SLACK = 0.3
 _TRIAL_PIVOTS, _MOST_TRIALS, _RELIABLE = 12, 8, 4
 
@@ -125,7 +125,8 @@ def _tighten(
     lp, n_edges, n_rounds = level_of(stack, level), edges.costs.shape[1], 0
     x, weight, far = lp.variables[VALUE], w.line[0], 1e3 * edges.n_cities
     highest, top = _rule_out(lp, zone, weight, -np.inf)
-    for _ in range(_MOST_CALLS):
+    n_stalls = 0
+    while n_stalls <= _MOST_STALLS + is_root * lp.counts[N_ROWS] // 8:
         if highest < 0:
             return CLEARED
         if not lp.alive[lp.counts[TARGET]]:
@@ -136,13 +137,14 @@ def _tighten(
             target[0] if lp.rows[RHS, 0] > -far else target[1] + far
         )
         enough = 1e3 if is_root else max(top - height(target, weight) - value, 0.0) + 0.01
-        rise, is_optimal = solve(edges, lp, w.scratch, enough, _PIVOTS_PER_CALL)
+        rise, is_optimal = solve(edges, lp, w.scratch, enough, min(4 * lp.counts[N_ROWS], _MOST_PIVOTS))
         weight, bound = lower_bound(edges, lp, w.scratch[1], w.scratch[2])
         w.line[0], w.line[1], w.line[2] = weight, bound, height(target, weight) - bound
         highest, top = _rule_out(lp, zone, weight, -np.inf if is_root else bound)
         if zone.halt[0] or rise == np.inf and (is_root or lp.alive[lp.counts[TARGET]]):
             break
         if not (is_optimal and lp.alive[lp.counts[TARGET]]):
+            n_stalls += lp.alive[lp.counts[TARGET]]
             continue
         if not is_root:
             fix_edges(lp, w.scratch[2], n_edges, top - bound)
@@ -157,7 +159,7 @@ def _tighten(
         is_whole = True
         for e in range(n_edges):
             is_whole &= min(x[e], 1 - x[e]) < ZERO
-        if n_rounds > (_MOST_CALLS // 20 if is_root else _ROUNDS_OF_CUTS) and not is_whole:
+        if n_rounds > (_ROUNDS_AT_ROOT if is_root else _ROUNDS_OF_CUTS) + is_whole * edges.n_cities:
             break
         is_crowded = 4 * (lp.counts[N_ROWS] - edges.first_cut) > 3 * len(lp.cuts)
         drop_loose_cuts(edges, lp, w.separator.labels, -1.0 if is_crowded else _KEPT_SLACK)

@@ -12,6 +12,7 @@ from pymoo.core.problem import Problem
 
 from pymoo_medad import _checks
 from pymoo_medad.plotting.style import COLOURS, literal, new_figure
+from pymoo_medad.problems.batch import objectives_of
 from pymoo_medad.problems.motsp import route_of
 from pymoo_medad.problems.names import city_names, objective_names
 
@@ -56,7 +57,7 @@ def plot_tour(
     ax.plot(*path[0], marker="s", color=COLOURS[1], ms=8, zorder=4)
     ax.annotate("", path[1], path[0], arrowprops={"arrowstyle": "-|>", "color": COLOURS[1]})
     _draw_cities(ax, problem, xy)
-    cost = problem.evaluate(tours, return_values_of=["F"])[0, objective]
+    cost = objectives_of(problem, tours)[0, objective]
     ax.set_title(f"{literal(objective_names(problem)[objective])}: {cost:.8g}")
     return ax
 

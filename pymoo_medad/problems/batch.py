@@ -7,6 +7,7 @@ import moocore
 import numpy as np
 from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
 from pymoo_medad.problems.structure import Structure
 
@@ -92,3 +93,9 @@ def unevaluated(tours: np.ndarray, generation: int) -> Population:
     for row, tour in enumerate(tours):
         pop[row] = Individual(config, X=tour.astype(np.int64), n_gen=generation, n_iter=generation)
     return pop.view(Population)
+
+
+def objectives_of(problem: Problem, tours: np.ndarray) -> np.ndarray:
+    """pymoo's wrappers fail unless the constraints are asked for, too."""
+    out = problem.evaluate(tours, return_values_of=["F", "G", "H"], return_as_dictionary=True)
+    return np.reshape(out["F"], (len(tours), -1))

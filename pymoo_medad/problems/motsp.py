@@ -238,8 +238,8 @@ class MOTSP(Problem):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        if isinstance(self.costs, np.ndarray):
-            self.costs.flags.writeable = False
+        if isinstance(costs := state.get("costs"), np.ndarray):
+            costs.flags.writeable = False
 
 
 _STOCK = {stock: evaluation_of(stock) for stock in (MOTSP, TravelingSalesman)}

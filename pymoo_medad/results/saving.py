@@ -21,6 +21,7 @@ from pymoo_medad.formats.tables import workbook
 from pymoo_medad.formats.tables.grid import text_grid
 from pymoo_medad.formats.tsplib.document import is_tsplib
 from pymoo_medad.formats.tsplib.tours import read_tours, tsplib_numbers
+from pymoo_medad.problems.batch import objectives_of
 from pymoo_medad.problems.motsp import MOTSP, route_of
 from pymoo_medad.problems.names import city_names, objective_names
 
@@ -139,4 +140,4 @@ def _load_tours(source: Source, problem: Problem | None) -> Front:
         raise source.error("a tour file holds no costs; pass the problem too")
     names, labels = city_names(problem), [str(k + 1) for k in range(tours.shape[1])]
     X = route_of(problem).conform(_positions(source, labels, tsplib_numbers(names))[tours])
-    return Front(problem.evaluate(X, return_values_of=["F"]), X, objective_names(problem), names)
+    return Front(objectives_of(problem, X), X, objective_names(problem), names)

@@ -69,7 +69,7 @@ def test_a_checkpoint_names_only_public_classes(make, any_problem, capsys):
     twin = pickle.loads(pickle.dumps(algorithm))
     capsys.readouterr()
     twin.next()
-    assert capsys.readouterr().out.split()[0] == "4"
+    assert capsys.readouterr().out.splitlines()[-1].split()[0] == "4"
     assert type(twin.termination) is type(algorithm.termination)
 
 

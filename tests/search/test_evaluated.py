@@ -122,10 +122,10 @@ def test_it_beats_nsga2_and_learning_helps():
 @pytest.mark.parametrize("limit", [1, 30, 101, 777, 3000])
 def test_the_limit_holds_exactly_and_no_tour_is_evaluated_twice(limit):
     batches = []
-    result = solve(Jobs(9, callback=lambda X, out: batches.append(X)), limit)
+    result = solve(Jobs(20, callback=lambda X, out: batches.append(X)), limit)
     assert result.algorithm.evaluator.n_eval == len(np.unique(np.vstack(batches), axis=0)) == limit
     assert limit < 777 or np.median([len(X) for X in batches]) > 30
-    assert list(map(tuple, result.F)) == plain.front_of(Jobs(9).evaluate(np.vstack(batches)))
+    assert list(map(tuple, result.F)) == plain.front_of(Jobs(20).evaluate(np.vstack(batches)))
 
 
 def test_a_run_that_was_cut_within_a_batch_goes_on_unchanged():

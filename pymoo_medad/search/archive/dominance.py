@@ -54,6 +54,26 @@ def _children(parent: int, count: int) -> range:
 
 
 @subroutine
+def _gap_in_boxes(index: FrontIndex, f: np.ndarray, floor: float, limit: float) -> float:
+    points, per_unit, best = index.points, index.per_unit, floor
+    for large in range(len(index.large)):
+        if _lead(index.large, large, f, per_unit) <= best:
+            continue
+        for medium in _children(large, len(index.medium)):
+            if _lead(index.medium, medium, f, per_unit) <= best:
+                continue
+            for small in _children(medium, len(index.small)):
+                if _lead(index.small, small, f, per_unit) <= best:
+                    continue
+                for row in _children(small, len(points)):
+                    best = max(best, _lead(points, row, f, per_unit))
+                if best >= limit:
+                    return best
+    return best
+
+
+
+@inlined
 def gap(index: FrontIndex, f: np.ndarray, floor: float, limit: float) -> float:
     """By how much `f` must improve in all objectives to escape every indexed point.
 
@@ -71,20 +91,7 @@ def gap(index: FrontIndex, f: np.ndarray, floor: float, limit: float) -> float:
         for row in range(low, min(low + 2, len(points))):
             best = max(best, _lead(points, row, f, per_unit))
         return best
-    for large in range(len(index.large)):
-        if _lead(index.large, large, f, per_unit) <= best:
-            continue
-        for medium in _children(large, len(index.medium)):
-            if _lead(index.medium, medium, f, per_unit) <= best:
-                continue
-            for small in _children(medium, len(index.small)):
-                if _lead(index.small, small, f, per_unit) <= best:
-                    continue
-                for row in _children(small, len(points)):
-                    best = max(best, _lead(points, row, f, per_unit))
-                if best >= limit:
-                    return best
-    return best
+    return _gap_in_boxes(index, f, floor, limit)
 
 
 AHEAD = -1e-300

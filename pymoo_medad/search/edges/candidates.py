@@ -61,7 +61,7 @@ def edge_cost(graph: Graph, s: int, t: int) -> float:
     return np.float64(graph.cache[slot, 1])
 
 
-@subroutine
+@inlined
 def _add_target(graph: Graph, s: int, t: int, width: int) -> None:
     """List the edge in order of cost, unless it is there or the list is full."""
     targets, target_cost, slot = graph.targets[s], graph.target_cost[s], graph.degree[s]
@@ -98,9 +98,8 @@ def list_edges(graph: Graph, pool: Pool, n_best: int, tours: np.ndarray, width: 
         s = np.int64(tours[row, n - 1])
         for step in range(n):
             t = np.int64(tours[row, step])
-            _add_target(graph, s, t, width)
-            if graph.symmetric:
-                _add_target(graph, t, s, width)
+            for way in range(1 + graph.symmetric):
+                _add_target(graph, t if way else s, s if way else t, width)
             s = t
 
 

@@ -51,6 +51,8 @@ class Reach(NamedTuple):
     max_edges: int  # in one move
     slack: float
     budget: int  # of steps
+    stride: int = 1  # a move can be found from many of its edges, so only so many start one
+    phase: int = 0
 
 
 def new_workspace(n: int, n_obj: int, width: int) -> Workspace:
@@ -90,7 +92,7 @@ def _list_steps(graph: Graph, w: Workspace) -> None:
         w.first_step[s + 1] = count
 
 
-@inlined
+@subroutine
 def _gives_a_tour(w: Workspace, k: int) -> bool:
     """Whether the move leaves one cycle. Fills in how its k segments are joined.
 
@@ -138,7 +140,7 @@ def _edge_skew(costs: np.ndarray, means: np.ndarray, objective: int, s: int, t: 
     return skew if np.isfinite(skew) else 0.0  # `report` finds out about forbidden edges
 
 
-@inlined
+@subroutine
 def _skew_after(
     w: Workspace, k: int, costs: np.ndarray, means: np.ndarray, objective: int
 ) -> float:
@@ -155,31 +157,32 @@ def _skew_after(
     return total
 
 
-@subroutine
+@inlined
 def _consider(
     w: Workspace, k: int, signature: np.uint64, means: np.ndarray, symmetric: bool, finds: Finds
 ) -> None:
-    if not _gives_a_tour(w, k):
-        return
-    path, goal, f = w.path, finds.goal, w.f[1]
+    """The cheapest tests come first, but a skew can only be summed along a tour."""
+    path, goal, f, mirrored = w.path, finds.goal, w.f, symmetric != finds.goal.symmetric
     path[2 * k] = path[0]
+    if mirrored and not _gives_a_tour(w, k):
+        return
+    for objective in range(f.shape[1]):
+        total, costs = f[0, objective], means[objective]
+        for j in range(k):
+            s = path[np.uint64(2 * j + 1)]
+            total += costs[s, path[np.uint64(2 * j + 2)]] - costs[s, path[np.uint64(2 * j)]]
+        skew = _skew_after(w, k, goal.costs, means, objective) if mirrored else 0.0
+        f[1, objective], f[2, objective] = total + skew, total - skew
+    behind = np.inf
+    for way in range(1 + mirrored):
+        behind = min(behind, gap(goal.index, f[1 + way], AHEAD, finds.band))
+    if behind >= finds.band:
+        return
     for j in range(k):
         signature ^= edge_signature(path[2 * j + 1], path[2 * j], symmetric)
         signature ^= edge_signature(path[2 * j + 1], path[2 * j + 2], symmetric)
-    if is_repeat(finds, signature):
-        return
-    mirrored = symmetric != goal.symmetric
-    for objective in range(len(f)):
-        total = w.f[0, objective]
-        for j in range(k):
-            row = means[objective, path[2 * j + 1]]
-            total += row[path[2 * j + 2]] - row[path[2 * j]]
-        skew = _skew_after(w, k, goal.costs, means, objective) if mirrored else 0.0
-        f[objective], w.f[2, objective] = total + skew, total - skew
-    behind = np.inf
-    for way in range(1 + mirrored):
-        behind = min(behind, gap(goal.index, w.f[1 + way], AHEAD, finds.band))
-    if behind < 0 or (behind < finds.band and (mirrored or not was_queued(goal.seen, signature))):
+    is_known = behind >= 0 and not mirrored and was_queued(goal.seen, signature)
+    if not is_known and _gives_a_tour(w, k) and not is_repeat(finds, signature):
         _build(w, k, w.built)
         report(finds, w.built, symmetric)
 
@@ -202,7 +205,7 @@ def explore(
     Stops after the tour that uses up the budget or half of `finds`. Returns how many tours it has
     explored, and in how many steps.
     """
-    n, path, n_steps, (max_edges, slack, budget) = tours.shape[1], w.path, 0, reach
+    n, path, n_steps, (max_edges, slack, budget, stride, phase) = tours.shape[1], w.path, 0, reach
     goal, means = finds.goal, graph.pricing.blend.costs
     for row in range(len(tours)):
         if n_steps > budget or 2 * finds.n_found[0] > len(finds.tours) or goal.halt[0]:
@@ -219,7 +222,7 @@ def explore(
         signature = signature_of(cities, graph.symmetric)
         _list_steps(graph, w)
         n_steps += 4 * n
-        for start in range(2 * n if graph.symmetric else n):
+        for start in range((phase + row) % stride, 2 * n if graph.symmetric else n, stride):
             t1 = start % n
             path[0], path[1] = t1, beside(w.tour, t1, -1 if start < n else 1)
             k, stop = 1, n_steps + 2000  # the bound matters where many edges cost the same

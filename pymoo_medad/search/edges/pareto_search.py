@@ -17,18 +17,19 @@ from pymoo_medad.search.edges.queue import Queue
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
 # Bands and slack are in units of WeightedSums.edge_cost.
-_OPENING_MOVES = (3, 4, 5, 6, 7)  # the most edges in a move, in the first rounds
-_BANDS = 0.01 * 1.5 ** np.arange(8)
+_OPENING_MOVES = (3, 5, 6)  # the most edges in a move, in the first rounds
+_BANDS = 0.02 * 1.5 ** np.arange(8)
 _MOVES_IN_A_BAND = 6
 _DEEP_MOVES = (8, 8, 9, 9, 10)
 _BAND_FOR_OPTIMA = 0.1
-_SLACK = 0.3
+_SLACK = 0.4
 _BEST_EDGES = 2
 _MOST_BREADTH = 8
 _SAMPLE_FOR_EDGES = 40
 _STEPS_PER_CITY = 12_000
 _FEWEST_STEPS, _MOST_STEPS = 500_000, 6_000_000
 _FULL_JOBS = 6
+_STRIDES = (1, 3, 3, 3, 5)  # by round; see Reach
 _MOST_PER_ROUND = 2_000_000
 _SHORTEST_ROUND = 5
 _COUNTERS = ("round", "breadth", "generations_in_round", "next_region", "steps_per_tour")
@@ -106,6 +107,7 @@ class ParetoSearch:
         """Return a generation's tasks, one per region in turn."""
         queue, sums, n = self.queue, self.sums, self._n_cities
         max_edges, band = self._reach()
+        stride = _STRIDES[min(self._round, len(_STRIDES) - 1)]
         steps_left = min(max(_STEPS_PER_CITY * n, _FEWEST_STEPS), _MOST_STEPS)
         budget = steps_left // _FULL_JOBS
         plan = Plan([], [], [])
@@ -121,7 +123,7 @@ class ParetoSearch:
             if len(rows) == 0:
                 continue
             unit = sums.edge_cost(i)
-            reach = Reach(max_edges, (_SLACK * 1.4**self._breadth + band) * unit, budget)
+            reach = Reach(max_edges, (_SLACK * 1.4**self._breadth + band) * unit, budget, stride, int(rng.integers(stride)))
             good_tours, n_best = self._good_tours(i, rng), _BEST_EDGES + self._breadth
             plan.tasks.append(
                 Exploration(i, queue.tours[rows], good_tours, n_best, reach, band * unit)

@@ -20,9 +20,9 @@ from pymoo_medad.search.edges.views import views_of
 from pymoo_medad.search.edges.weighted_sums import WeightedSums, spreading_order
 from pymoo_medad.search.settings import Settings
 
-_VISITS_PER_GENERATION = 8
-_MOST_KICKS = 400
-_SHARE_RESTARTED = 0.5
+_VISITS_PER_GENERATION = 12
+_KICKS_PER_CITY, _MOST_KICKS = 0.4, 400
+_SHARE_RESTARTED = 0.35
 _NOISE = 0.1
 _NEAREST = 3  # the sub-problems towards whose weights a visit may lean
 
@@ -73,7 +73,7 @@ class EdgeSearch:
             pareto.start_round_if_due()
             plan = pareto.plan(rng)
         held = circuit.from_tours(self.held.tours)
-        visits = [self._plan_visit(i, held, sweep, is_first, rng) for i in self._next_subproblems()]
+        visits = [self._plan_visit(i, held, is_first, rng) for i in self._next_subproblems()]
         with alarm(deadline) as halt:
             goal = Goal(
                 circuit.costs, circuit.symmetric, self.archive.index, pareto.queue.seen, halt
@@ -101,7 +101,7 @@ class EdgeSearch:
         return list(dict.fromkeys(ends + turns))
 
     def _plan_visit(
-        self, i: int, held: np.ndarray, sweep: int, is_first: bool, rng: np.random.Generator
+        self, i: int, held: np.ndarray, is_first: bool, rng: np.random.Generator
     ) -> Visit:
         sums, is_new = self._sums, self._sums.n_visits[i] == 0
         has_good_tours = self._is_warm or not is_first
@@ -111,7 +111,7 @@ class EdgeSearch:
         if not is_new and (i not in self._ends or rng.random() < 0.5):
             towards = sums.weights[rng.choice(sums.neighbors[i][:_NEAREST])]
             weights = weights + (towards - weights) * rng.random() / 2
-            noise = _NOISE * rng.random() * (sweep > 1)
+            noise = _NOISE * rng.random()
         return Visit(
             subproblem=i,
             view=self._views[rng.integers(len(self._views))],
@@ -119,7 +119,7 @@ class EdgeSearch:
             weights=weights,
             noise=noise,
             good_tours=held[sums.neighbors[i] if has_good_tours else []],
-            n_kicks=min(held.shape[1], _MOST_KICKS),
+            n_kicks=min(int(_KICKS_PER_CITY * held.shape[1]) + 5, _MOST_KICKS),
             band=self._pareto.band_for_optima(i),
             key=new_key(rng),
             is_essential=is_first and i in self._ends,  # random tours would be no answer at all

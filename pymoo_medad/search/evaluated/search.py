@@ -24,6 +24,7 @@ _POOL_SHARES = 0.15, 0.5  # of a batch: 5 / n within these, since a neighbourhoo
 _CANDIDATES = 20  # moves that the model rates for each that is evaluated
 _LARGEST_LESSON = 1.7  # in mean changes: how bad a bad move is matters little
 _SEEDS_PAY = 0.1  # seeds are tried while this share of them joins the archive
+_UNSTEERED = 0.1
 _MOST_DRAFTS = 20
 _EXHAUSTED = 8  # the tries that it counts for if all of a tour's candidates have been seen
 
@@ -110,6 +111,8 @@ class EvaluatedSearch:
         """The weights of the outputs, under which a mean move changes the sum by about 1."""
         weights = self._weights[subproblems] / self._scales
         weights /= (weights @ self._steps[:-1])[:, None]
+        if len(self.archive) == 0:  # until a tour is feasible, nothing else counts
+            weights, penalty = 0 * weights, 1.0
         return np.column_stack([weights, np.broadcast_to(penalty / self._steps[-1], len(weights))])
 
     def _front_index(self) -> FrontIndex:
@@ -174,6 +177,8 @@ class EvaluatedSearch:
         high = max(route.n_cities - (route.last is not None), low + 2)
         draw_moves(arm, low, high, new_key(rng), np.empty(1, dtype=np.uint64), moves)
         order = np.argsort(self._model.rate(parents, moves, weights), axis=1, kind="stable")
+        # Some go unsteered, or the model would hide what it has not learned, as on a plateau.
+        order[rng.random(_BATCH) < _UNSTEERED] = np.arange(_CANDIDATES)
         tours, made = np.empty_like(parents), np.empty(_BATCH, dtype=np.int64)
         make_first_unseen(parents, moves, order, self._seen.table(), tours, made)
         pool.wear(members[made[len(walker) :] < 0], _EXHAUSTED)
@@ -248,7 +253,7 @@ class EvaluatedSearch:
         rows = np.flatnonzero(is_known & (proposal.arm >= 0))
         if len(rows) > 0:
             deltas = outputs[rows] - proposal.outputs[rows]
-            sizes = np.abs(deltas).mean(axis=0)
+            sizes = np.abs(deltas).sum(axis=0) / np.maximum(np.count_nonzero(deltas, axis=0), 1)
             self._steps = np.where(sizes > 0, 0.95 * self._steps + 0.05 * sizes, self._steps)
             limit = _LARGEST_LESSON * self._steps
             self._model.learn(
