@@ -42,6 +42,12 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         return numba.njit(nogil=True, **_OPTIONS)(function)
 
 
+def awaits_caching(compiled: Any) -> bool:
+    """Whether a kernel has a cache on disk, but is not in it."""
+    folder = compiled.stats.cache_path if hasattr(compiled, "stats") else None
+    return folder is not None and not any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbi"))
+
+
 def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
     """Mark a function that kernels call."""
     return register_jitable(**_OPTIONS)(function)

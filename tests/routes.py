@@ -19,7 +19,7 @@ def random_route(n, n_obj, kind, directed, n_required, values, forbidden, seed):
         "negative": lambda size: rng.integers(-50, 20, size),
         "decimal": lambda size: rng.integers(0, 40, size) / 8 + 0.01,
         "float": lambda size: rng.random(size) * 1e-3,
-        "huge": lambda size: rng.integers(1, 9, size) * 10 ** (12 * (rng.random(size) < 0.25)),
+        "huge": lambda size: rng.integers(1, 9, size) * 10 ** (12 * (rng.random(size) < 0.4)),
     }[values]((n_obj, n, n)).astype(float)
     tour = rng.permutation(n)
     legs = list(zip(tour.tolist(), tour[1:].tolist()))

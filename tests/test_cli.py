@@ -34,7 +34,7 @@ def test_solve(capsys):
     assert f"MemeticMEDAD found {len(front.F)} non-dominated tours" in out
     assert f"Best km: km {front.F[0, 0]:g}, toll {front.F[0, 1]:g}\n  Ash > " in out
     assert "Balanced: km" in out
-    assert err == ""
+    assert all("compiling" in line for line in err.splitlines())
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -21,7 +21,9 @@ from pymoo_medad.model.sampling import EDASampling
 from pymoo_medad.model.weights import neighborhoods, spread_weights
 from pymoo_medad.problems.batch import Batch
 from pymoo_medad.problems.enumeration import all_routes, is_enumerable
-from pymoo_medad.problems.motsp import Tables
+from pymoo_medad.problems.motsp import MOTSP, Tables
+from pymoo_medad._threads import default_thread_count
+from pymoo_medad.search.edges.loading import compile_side_by_side
 from pymoo_medad.problems.structure import Structure
 from pymoo_medad.search.edges.search import EdgeSearch
 from pymoo_medad.search.evaluated.search import EvaluatedSearch
@@ -77,6 +79,13 @@ class MemeticMEDAD(DecompositionAlgorithm):
         kwargs.update(sampling=sampling, repair=repair, n_threads=n_threads)
         super().__init__(eda, pop_size, rho, n_neighbors, **kwargs)
         self.archive_size = _checks.integer("archive_size", archive_size, 1, MAX_ARCHIVE_SIZE)
+
+    def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> "MemeticMEDAD":
+        has_edges = isinstance(problem, MOTSP) or self.eda.costs is not None
+        if has_edges and (self.n_threads or default_thread_count()) > 1:
+            compile_side_by_side()
+        super().setup(problem, *args, **kwargs)
+        return self
 
     def _prepare(self, problem: Problem) -> Structure:
         structure = self._decompose(problem)

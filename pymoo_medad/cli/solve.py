@@ -14,7 +14,7 @@ from pymoo.core.result import Result
 
 from pymoo_medad._progress import progress_bar
 from pymoo_medad.algorithms.fit.algorithm import TourAlgorithm
-from pymoo_medad.cli import INTERRUPTED, summary
+from pymoo_medad.cli import INTERRUPTED, compiling, summary
 from pymoo_medad.cli.arguments import ALGORITHMS
 from pymoo_medad.cli.choices import make_algorithm, problems_from, termination_from
 from pymoo_medad.formats.atomic import check_writable
@@ -33,9 +33,10 @@ def run(arguments: Namespace) -> int:
     (problem,) = problems.values()
     _check_wishes(arguments, problem)
     seed = secrets.randbelow(10**6) if arguments.seed is None else arguments.seed
-    result, interrupted = _search(_make_algorithm(arguments, problem), problem, arguments, seed)
-    if arguments.prove:
-        result, interrupted = _prove(result, arguments.time, interrupted)
+    with compiling.notice():
+        result, interrupted = _search(_make_algorithm(arguments, problem), problem, arguments, seed)
+        if arguments.prove:
+            result, interrupted = _prove(result, arguments.time, interrupted)
     if result.F is None or not np.isfinite(result.F).all():
         found = "exists" if getattr(result, "proven", False) else "was found"
         raise ValueError(f"no tour {found} that avoids every forbidden edge")

@@ -102,4 +102,4 @@ class TourAlgorithm(Loop):
 
     def load_kernels(self) -> None:
         """Internal: compile or load the kernels that the run needs, before its clock starts."""
-        run_tiny(type(self), self._structure)
+        run_tiny(type(self), self._structure, self.repair is not None)

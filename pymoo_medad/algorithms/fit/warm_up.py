@@ -13,9 +13,9 @@ class _OwnEvaluation(MOTSP):
         super()._evaluate(*args, **kwargs)
 
 
-def run_tiny(algorithm_class: type, structure: Structure) -> None:
+def run_tiny(algorithm_class: type, structure: Structure, has_repair: bool) -> None:
     stock = next(cls for cls in algorithm_class.__mro__ if "_prepare" in _own_methods(cls))
-    _run(stock, structure.sums_costs, structure.symmetric, structure.route.is_plain)
+    _run(stock, structure.sums_costs and not has_repair, structure.symmetric, structure.route.is_plain)
 
 
 def _own_methods(cls: type) -> Any:
@@ -26,4 +26,5 @@ def _own_methods(cls: type) -> Any:
 def _run(algorithm_class: Any, sums_costs: bool, symmetric: bool, plain: bool) -> None:
     costs = random_motsp(12, seed=0, kind="euclidean" if symmetric else "asymmetric").costs
     problem = (MOTSP if sums_costs else _OwnEvaluation)(costs, closed=plain)
-    algorithm_class(pop_size=4).setup(problem, termination=("n_gen", 4), seed=0).run()
+    n_gen = 4 if sums_costs else 12  # past the edge search's seeds
+    algorithm_class(pop_size=4).setup(problem, termination=("n_gen", n_gen), seed=0).run()

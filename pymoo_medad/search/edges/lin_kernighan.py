@@ -23,6 +23,7 @@ from pymoo_medad.search.edges.tour_array import (
     reverse,
     swap_segments,
     two_opt,
+    way_to,
 )
 
 _MAX_CHAIN = 10
@@ -81,7 +82,7 @@ def _best_move(graph: Graph, w: Workspace, depth: int, t1: int, t2: int, gain: f
     Returns the gain before its closing edge, or -inf if there is no move. A 2-opt move has t5 = -1.
     """
     tour, move, symmetric = w.tour, w.chain[depth], graph.symmetric
-    way = 1 if beside(tour, t1, 1) == t2 else -1
+    way = way_to(tour, t1, t2)
     after_t2 = beside(tour, t2, way) if symmetric else t1
     best = -np.inf
     for third in range(graph.degree[np.uint64(t2)]):
@@ -130,7 +131,7 @@ def _best_move(graph: Graph, w: Workspace, depth: int, t1: int, t2: int, gain: f
 @subroutine
 def _make(tour: np.ndarray, move: np.ndarray) -> None:
     t1, t2, t3, t4, t5, t6 = move[0], move[1], move[2], move[3], move[4], move[5]
-    way = 1 if beside(tour, t1, 1) == t2 else -1
+    way = way_to(tour, t1, t2)
     if beside(tour, t3, way) != t4:
         two_opt(tour, t1, t2, t4, t3)
         if t5 >= 0:

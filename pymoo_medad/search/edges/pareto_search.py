@@ -17,8 +17,8 @@ from pymoo_medad.search.edges.queue import Queue
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
 # Bands and slack are in units of WeightedSums.edge_cost.
-_OPENING_MOVES = (3, 5, 6)  # the most edges in a move, in the first rounds
-_BANDS = 0.02 * 1.5 ** np.arange(8)
+_OPENING_MOVES = (3, 5)  # the most edges in a move, in the first rounds
+_BANDS = 0.03 * 1.5 ** np.arange(8)
 _MOVES_IN_A_BAND = 6
 _DEEP_MOVES = (8, 8, 9, 9, 10)
 _BAND_FOR_OPTIMA = 0.1
@@ -29,7 +29,7 @@ _SAMPLE_FOR_EDGES = 40
 _STEPS_PER_CITY = 12_000
 _FEWEST_STEPS, _MOST_STEPS = 500_000, 6_000_000
 _FULL_JOBS = 6
-_STRIDES = (1, 3, 3, 3, 5)  # by round; see Reach
+_STRIDES = (1, 5, 7, 7, 11)  # by round; see Reach
 _MOST_PER_ROUND = 2_000_000
 _SHORTEST_ROUND = 5
 _COUNTERS = ("round", "breadth", "generations_in_round", "next_region", "steps_per_tour")

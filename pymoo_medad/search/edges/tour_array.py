@@ -25,6 +25,11 @@ def beside(tour: np.ndarray, city: int, way: int) -> Index:
 
 
 @inlined
+def way_to(tour: np.ndarray, city: int, neighbor: int) -> int:
+    return 1 if np.int64(wrap(place_of(tour, city) + 1, tour.shape[1])) == place_of(tour, neighbor) else -1
+
+
+@inlined
 def between(tour: np.ndarray, a: int, b: int, c: int, way: int) -> bool:
     """Whether b is met on the way from a to c, both included."""
     n, start = tour.shape[1], place_of(tour, a)
@@ -60,7 +65,7 @@ def reverse(tour: np.ndarray, first: int, length: int) -> None:
 def two_opt(tour: np.ndarray, a: int, b: int, c: int, d: int) -> None:
     """Replace the edges a-b and c-d, which point the same way, by a-c and b-d."""
     n = tour.shape[1]
-    if beside(tour, a, 1) != b:
+    if way_to(tour, a, b) < 0:
         a, b, c, d = b, a, d, c
     inner = np.int64(wrap(place_of(tour, c) - place_of(tour, a), n))
     if 2 * inner <= n:

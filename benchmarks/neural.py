@@ -1,0 +1,62 @@
+"""The test sets of the learning community, beside the figures that it has published.
+
+    python benchmarks/neural.py [SET ...] [--count N]
+
+Each instance gets one second in all on both cores, with at most 101 points, or 105 for three
+objectives. The published times are from other machines. It goes on where it stopped.
+"""
+
+import argparse
+import csv
+import json
+import time
+from pathlib import Path
+
+import moocore
+import numpy as np
+from cases import data_folder, print_table
+from pymoo.optimize import minimize
+
+from pymoo_medad import MOTSP, MemeticMEDAD, random_motsp
+
+# The search's share of the second. The rest is for the costs, and for choosing the points.
+SECONDS = {"bi50": 0.15, "bi100": 0.3, "bi200": 0.7, "tri50": 0.3, "tri100": 0.7}
+
+
+def measure(name, points, reference):
+    start = time.perf_counter()
+    problem = MOTSP.from_coordinates(points)
+    algorithm = MemeticMEDAD(archive_size=101 if problem.n_obj == 2 else 105)
+    F = minimize(problem, algorithm, ("time", SECONDS[name]), seed=1).F
+    return time.perf_counter() - start, moocore.hypervolume(F, ref=reference) / reference.prod()
+
+
+def row_of(name, count, folder):
+    with (data_folder("neural") / "published.csv").open() as file:
+        published = sorted((r for r in csv.DictReader(file) if r["set"] == name), key=lambda r: r["hv"])
+    reference, path = np.array(published[0]["reference_point"].split(), float), folder / f"{name}.json"
+    runs = json.loads(path.read_text()) if path.is_file() else []
+    for points in np.load(data_folder("neural") / f"{name}.npy")[len(runs) : count]:
+        runs.append(measure(name, points, reference))
+        path.write_text(json.dumps(runs))
+    seconds, volumes = np.transpose(runs)
+    learned = [row for row in published if row["method"].startswith(("GIMF", "EMNH"))]
+    peers = (
+        f"{row['hv']}, {row['method']}, {float(row['seconds_200_instances']) / 200:.3g} s"
+        for row in (published[-1], learned[-1])
+    )
+    return [name, len(runs), f"{volumes.mean():.4f}", f"{seconds.mean():.2f} ({seconds.max():.2f})", *peers]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", nargs="*", default=list(SECONDS))
+    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--out", type=Path, default=Path("results/neural"))
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    minimize(random_motsp(20), MemeticMEDAD(), ("time", 0.1))  # compiles
+    print_table(
+        "set | instances | ours | seconds each (worst) | best published | best published, learned",
+        (row_of(name, options.count, options.out) for name in options.sets),
+    )

@@ -1,0 +1,54 @@
+"""Compiling the edge search on two cores. numba compiles one function at a time in a process."""
+
+import os
+import subprocess
+import sys
+from contextlib import ExitStack, suppress
+from functools import cache
+
+import numpy as np
+
+from pymoo_medad._jit import awaits_caching, read_only
+from pymoo_medad.search.archive.dominance import build_index, gaps
+from pymoo_medad.problems.tours import standardize, tour_costs
+from pymoo_medad.search.edges import candidates, lin_kernighan, pareto_moves, pools
+from pymoo_medad.search.edges.reporting import Finds, Goal, new_finds, signatures
+
+_N = 4
+
+
+def _stand_ins() -> tuple[candidates.Graph, Finds, np.ndarray]:
+    costs, flags = read_only(np.ones((2, _N, _N))), (np.zeros(8, np.uint8), np.zeros(1, np.bool_))
+    pricing = candidates.Pricing(pools.Blend(costs, np.ones(2), 0.0), np.zeros((2, _N)), 0.0, 0)
+    goal = Goal(costs, True, build_index(np.empty((0, 2)), np.ones(2)), *flags)
+    return candidates.new_graph(pricing, True), new_finds(goal, 0.0, 4), np.arange(_N, dtype=np.uint16)
+
+
+def compile_helpers_half() -> None:
+    graph, finds, tour = _stand_ins()
+    workspace, reach = pareto_moves.new_workspace(_N, 2, _N), pareto_moves.Reach(2, 0.0, 0)
+    pareto_moves.explore(graph, workspace, tour[None], reach, finds)
+    candidates.list_edges(graph, pools.survey(graph.pricing.blend, True), 1, tour[None], 1)
+
+
+@cache
+def compile_side_by_side() -> None:
+    """On the very first run, let another process fill a part of numba's cache.
+
+    If that process fails, its kernels are compiled here when they are first called.
+    """
+    if not awaits_caching(pareto_moves.explore) or getattr(sys, "frozen", False):
+        return
+    code = f"from {__name__} import compile_helpers_half as run; run()"
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    quiet = subprocess.DEVNULL
+    with ExitStack() as stack:
+        with suppress(OSError, TypeError):
+            command = [sys.executable, "-c", code]
+            helper = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+            stack.enter_context(helper)
+        graph, finds, tour = _stand_ins()
+        lin_kernighan.improve(graph, lin_kernighan.new_workspace(_N), tour, 0, 0, finds)
+        standardize(tour[None], True, 0)
+        gaps(finds.goal.index, tour_costs(finds.goal.costs, tour[None]))
+        signatures(tour[None], True)
