@@ -107,7 +107,7 @@ class MemeticMEDAD(DecompositionAlgorithm):
             return UntilSettled(patience=_EVALUATED_PATIENCE, n_max_gen=5 * _EVALUATED_PATIENCE)
         if self._is_enumerable():
             return UntilSettled(patience=2, n_max_gen=2)
-        return UntilSettled(patience=min(max(n, 100), 200), n_max_gen=min(max(6 * n, 400), 800))
+        return UntilSettled(patience=min(max(2 * n, 120), 200), n_max_gen=min(max(7 * n, 400), 700))
 
     def _default_output(self, problem: Problem) -> ArchiveOutput:
         return ArchiveOutput(problem.n_obj)

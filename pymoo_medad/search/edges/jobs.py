@@ -14,7 +14,7 @@ from pymoo_medad.search.edges.reporting import Goal, new_finds
 from pymoo_medad.search.edges.views import View
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
-_BEST_FOR_IMPROVING, _WIDTH_FOR_IMPROVING = 5, 8
+_GOOD_EDGES = 3  # per city, that a visit may take from good tours
 _WIDTH_FOR_EXPLORING = 12
 
 
@@ -27,6 +27,7 @@ class Visit(NamedTuple):
     weights: np.ndarray
     noise: float
     good_tours: np.ndarray  # whose edges a move may add
+    n_best: int  # of each city's pool
     n_kicks: int
     band: float
     key: int
@@ -71,7 +72,7 @@ class Jobs:
         finds, n = new_finds(self.goal, visit.band, 64), self.goal.costs.shape[1]
         if self.goal.halt[0] and not visit.is_essential:
             return Outcome(finds.tours[:0])
-        graph = self._graph(visit.view, visit, _BEST_FOR_IMPROVING, _WIDTH_FOR_IMPROVING)
+        graph = self._graph(visit.view, visit, visit.n_best, visit.n_best + _GOOD_EDGES)
         tour = np.empty(n, dtype=np.uint16)
         if visit.start is None:
             walk_greedily(graph, visit.key % n, tour, np.empty_like(tour))

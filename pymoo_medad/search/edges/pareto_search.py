@@ -63,6 +63,11 @@ class ParetoSearch:
         vars(self).update({f"_{name}": stored[name] for name in _COUNTERS if name in stored})
         self.queue.restore(stored["queue"])
 
+    @property
+    def breadth(self) -> int:
+        """It rises while rounds end early, which shows that there is time to spare."""
+        return self._breadth
+
     def _reach(self) -> tuple[int, float]:
         """This round's largest move and band. After the opening, wide and deep rounds alternate."""
         if self._round < len(_OPENING_MOVES):
@@ -108,6 +113,7 @@ class ParetoSearch:
         queue, sums, n = self.queue, self.sums, self._n_cities
         max_edges, band = self._reach()
         stride = _STRIDES[min(self._round, len(_STRIDES) - 1)]
+        stride = max(stride - 2 * self._breadth, 1)
         steps_left = min(max(_STEPS_PER_CITY * n, _FEWEST_STEPS), _MOST_STEPS)
         budget = steps_left // _FULL_JOBS
         plan = Plan([], [], [])

@@ -24,6 +24,8 @@ _VISITS_PER_GENERATION = 12
 _KICKS_PER_CITY, _MOST_KICKS = 0.4, 400
 _SHARE_RESTARTED = 0.35
 _NOISE = 0.1
+_BEST_EDGES = 5
+_ENDS_LAG_FROM = 300  # cities
 _NEAREST = 3  # the sub-problems towards whose weights a visit may lean
 
 
@@ -97,8 +99,8 @@ class EdgeSearch:
         turns = self._order[(self._n_visits + np.arange(count)) % size].tolist()
         self._n_visits += count
         # The end points have no neighbours on one side, so they get extra turns.
-        ends = [int(self._ends[turn // 2 % len(self._ends)])] if turn % 2 else []
-        return list(dict.fromkeys(ends + turns))
+        ends = [int(self._ends[turn % len(self._ends)])]
+        return list(dict.fromkeys(turns if turn == 0 else ends + turns))
 
     def _plan_visit(
         self, i: int, held: np.ndarray, is_first: bool, rng: np.random.Generator
@@ -112,14 +114,21 @@ class EdgeSearch:
             towards = sums.weights[rng.choice(sums.neighbors[i][:_NEAREST])]
             weights = weights + (towards - weights) * rng.random() / 2
             noise = _NOISE * rng.random()
+        # Time to spare goes into longer and wider visits. So do the ends of large instances.
+        n, spare = held.shape[1], self._pareto.breadth
+        effort = max(n / _ENDS_LAG_FROM, 1) if i in self._ends and not is_first else 1
+        n_kicks = min(_KICKS_PER_CITY * n + 5, _MOST_KICKS) * min(effort, 3) * (1 + 0.15 * spare)
+        n_best = _BEST_EDGES + int(rng.integers(1 + max(spare // 2, 3 * (effort > 1))))
+        good_tours = held[sums.neighbors[i] if has_good_tours else []]
         return Visit(
             subproblem=i,
             view=self._views[rng.integers(len(self._views))],
             start=held[i] if goes_on else None,
             weights=weights,
-            noise=noise,
-            good_tours=held[sums.neighbors[i] if has_good_tours else []],
-            n_kicks=min(int(_KICKS_PER_CITY * held.shape[1]) + 5, _MOST_KICKS),
+            noise=noise * (1 + spare / 8),
+            good_tours=good_tours,
+            n_best=n_best,
+            n_kicks=int(n_kicks),
             band=self._pareto.band_for_optima(i),
             key=new_key(rng),
             is_essential=is_first and i in self._ends,  # random tours would be no answer at all
