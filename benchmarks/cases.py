@@ -90,7 +90,7 @@ def _streets(n, rng, side=30):
 
 
 def share_found(F, reference):
-    """The share of reference points that a point of F equals or dominates, for up to 2 objectives."""
+    """The share of reference points, of one or two objectives, that F equals or dominates."""
     F = np.atleast_2d(F)
     F = F[np.argsort(F[:, 0])]
     last = np.searchsorted(F[:, 0], reference[:, 0], side="right") - 1

@@ -20,7 +20,7 @@ from pymoo.optimize import minimize
 from pymoo_medad import MOTSP, MemeticMEDAD, random_motsp
 
 # The search's share of the second. The rest is for the costs, and for choosing the points.
-SECONDS = {"bi50": 0.15, "bi100": 0.3, "bi200": 0.7, "tri50": 0.3, "tri100": 0.7}
+SECONDS = {"bi50": 0.15, "bi100": 0.3, "bi200": 0.85, "tri50": 0.3, "tri100": 0.75}
 
 
 def measure(name, points, reference):
@@ -33,8 +33,13 @@ def measure(name, points, reference):
 
 def row_of(name, count, folder):
     with (data_folder("neural") / "published.csv").open() as file:
-        published = sorted((r for r in csv.DictReader(file) if r["set"] == name), key=lambda r: r["hv"])
-    reference, path = np.array(published[0]["reference_point"].split(), float), folder / f"{name}.json"
+        published = sorted(
+            (r for r in csv.DictReader(file) if r["set"] == name), key=lambda r: r["hv"]
+        )
+    reference, path = (
+        np.array(published[0]["reference_point"].split(), float),
+        folder / f"{name}.json",
+    )
     runs = json.loads(path.read_text()) if path.is_file() else []
     for points in np.load(data_folder("neural") / f"{name}.npy")[len(runs) : count]:
         runs.append(measure(name, points, reference))
@@ -45,7 +50,13 @@ def row_of(name, count, folder):
         f"{row['hv']}, {row['method']}, {float(row['seconds_200_instances']) / 200:.3g} s"
         for row in (published[-1], learned[-1])
     )
-    return [name, len(runs), f"{volumes.mean():.4f}", f"{seconds.mean():.2f} ({seconds.max():.2f})", *peers]
+    return [
+        name,
+        len(runs),
+        f"{volumes.mean():.4f}",
+        f"{seconds.mean():.2f} ({seconds.max():.2f})",
+        *peers,
+    ]
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
-"""MemeticMEDAD against LKH on weighted sums, and against the best-known fronts.
+"""How much of the exact front MemeticMEDAD finds.
 
-    python benchmarks/quality.py [CASE ...]    # by default all; kroAB1000 takes 20 minutes
-    python benchmarks/quality.py --report      # the table and the plot, from what has been run
+    python benchmarks/quality.py routes [CASE ...]  # with the default termination
+    python benchmarks/quality.py lkh [CASE ...]     # in a multiple of LKH's time, T
+    python benchmarks/quality.py huge               # 10 s at 10,000 cities
 
-T is the peer's time, measured just before. The hypervolume's reference point lies 10% of the
-range beyond the peer's worst values. Each case is stored in --out when it ends.
+Each case is stored in --out when it ends, and is not run again.
 """
 
 import argparse
@@ -14,149 +14,130 @@ import time
 from pathlib import Path
 
 import lkh
-import matplotlib.pyplot as plt
 import moocore
 import numpy as np
-from cases import load_case, reference_front, share_found
+from cases import ATSP_OPTIMA, load_case, print_table, share_found
 from pymoo.optimize import minimize
 
-from pymoo_medad import MemeticMEDAD
+from pymoo_medad import MemeticMEDAD, prove_front, random_motsp
 
-# The time limit as a multiple of T, and the number of seeds
-CASES = {
-    "kroAB100": (2, 5),
-    "kroAC100": (2, 5),
-    "kroCD100": (2, 5),
-    "clustered100": (2, 5),
-    "matrix100": (2, 5),
-    "kroAB200": (2, 5),
-    "kroABC100": (1, 5),
-    "asymmetric100": (1, 5),
-    "kroAB500": (0.2, 1),
-    "kroAB1000": (0.2, 1),
+ROUTES = ["closed50", "free50", "from50", "between50", "hills45"]
+ROUTES += ["chiangmai48", "toulouse38", "country40", "country100", *ATSP_OPTIMA]
+# Our own instances. Those of seed 1 were used for tuning.
+ROUTES += ["from80-2", "hills70-2", "asymmetric60-2", "streets70-2", "towns120-2"]
+# The time limit as a multiple of T
+AGAINST_LKH = dict.fromkeys(["kroAB100", "kroAC100", "kroCD100", "ClusterAB100", "dimacs150"], 2)
+AGAINST_LKH["kroAB1000"] = 0.2
+PROOF_SECONDS = 40
+
+
+def spread(shares):
+    return f"{np.median(shares):.2%} ({min(shares):.2%})"
+
+
+def route_row(name, n_seeds):
+    problem, front = load_case(name)
+    runs = [minimize(problem, MemeticMEDAD(), seed=seed) for seed in range(1, n_seeds + 1)]
+    note = ""
+    if front is None:
+        proof = prove_front(problem, np.vstack([run.X for run in runs]), PROOF_SECONDS)
+        front, note = proof.F, "" if proof.proven else f", gap {proof.gap:.1%}"
+    shares = [share_found(run.F, front) for run in runs]
+    seconds = np.median([run.exec_time for run in runs])
+    textbook = minimize(random_motsp(problem.n_var, seed=1), MemeticMEDAD(), seed=1).exec_time
+    complete = f"{shares.count(1)} of {n_seeds}"
+    return [
+        name,
+        f"{len(front)}{note}",
+        spread(shares),
+        complete,
+        f"{seconds:.1f}",
+        f"{seconds / textbook:.1f}",
+    ]
+
+
+def lkh_row(name, n_seeds):
+    (problem, front), start = load_case(name), time.perf_counter()
+    peer = lkh.weighted_sums(problem)
+    T, factor = time.perf_counter() - start, AGAINST_LKH.get(name, 2)
+    early, late = [], []
+
+    def watch(algorithm):
+        if time.time() - algorithm.start_time <= T / 3:
+            early[-1] = algorithm.archived_costs
+
+    for seed in range(1, n_seeds + 1):
+        early.append(None)
+        late.append(
+            minimize(problem, MemeticMEDAD(), ("time", factor * T), seed=seed, callback=watch).F
+        )
+    point = peer.max(axis=0) + 0.1 * np.ptp(peer, axis=0)
+    volume = np.median([moocore.hypervolume(F, ref=point) for F in late])
+    ends = np.max([F.min(axis=0) / peer.min(axis=0) - 1 for F in late], axis=0)
+    shares = [
+        "-" if front is None else spread([share_found(F, front) for F in fronts])
+        for fronts in (early, late)
+    ]
+    lead = volume / moocore.hypervolume(peer, ref=point) - 1
+    return [
+        name,
+        n_seeds,
+        f"{T:.1f}",
+        f"{factor:g} T",
+        *shares,
+        f"{lead:+.2%}",
+        ", ".join(f"{gap:+.3%}" for gap in ends),
+    ]
+
+
+def huge_row(name, n_seeds):
+    n = int(name)
+    problem, start = random_motsp(n, seed=1), time.perf_counter()
+    F = minimize(problem, MemeticMEDAD(), ("time", 10), seed=1).F
+    seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    expected = 0.7124 * np.sqrt(n) * 3000  # the optimum for uniform points, as n grows
+    gaps = ", ".join(f"{gap:+.1%}" for gap in F.min(axis=0) / expected - 1)
+    return [n, f"{seconds:.1f}", f"{peak * 1024 / 1e9:.2f}", len(F), gaps]
+
+
+PARTS = {
+    "routes": (
+        route_row,
+        ROUTES,
+        "case | points | found (worst seed) | complete | seconds | over a symmetric case's",
+    ),
+    "lkh": (
+        lkh_row,
+        AGAINST_LKH,
+        "case | seeds | T, s | limit | found at T/3 (worst) | found at the limit (worst) "
+        "| hypervolume over LKH's | end points over LKH's, worst seed",
+    ),
+    "huge": (
+        huge_row,
+        ["10000"],
+        "cities | seconds | peak GB | points | end points over the expected optimum",
+    ),
 }
 
 
-def timed_run(problem, limit, seed):
-    """Return the result, its wall time, and (seconds, front) at growing intervals."""
-    trace, start = [], time.perf_counter()
-
-    def watch(algorithm):
-        now = time.perf_counter() - start
-        if algorithm.n_gen > 1 and (not trace or now > 1.15 * trace[-1][0]):
-            trace.append((now, algorithm._pareto.archive.F))  # `opt` would cost search time
-
-    result = minimize(problem, MemeticMEDAD(), ("time", limit), seed=seed, callback=watch)
-    seconds = time.perf_counter() - start
-    return result, seconds, [*trace, (seconds, result.F)]
-
-
-def measure(name):
-    problem, reference, (factor, n_seeds) = load_case(name), reference_front(name), CASES[name]
-    start = time.perf_counter()
-    peer = lkh.weighted_sums(problem)
-    T = time.perf_counter() - start
-    point = peer.max(axis=0) + 0.1 * np.ptp(peer, axis=0)
-    peer_volume = moocore.hypervolume(peer, ref=point)
-    best_ends = (peer if reference is None else np.vstack([peer, reference])).min(axis=0)
-
-    runs = []
-    for seed in range(1, n_seeds + 1):
-        result, seconds, trace = timed_run(problem, factor * T, seed)
-        runs.append(
-            {
-                "seconds": [t for t, _ in trace],
-                "volume": [moocore.hypervolume(F, ref=point) / peer_volume for _, F in trace],
-                "found": None
-                if reference is None
-                else [share_found(F, reference) for _, F in trace],
-                "beyond": None
-                if reference is None
-                else round(len(result.F) * (1 - share_found(reference, result.F))),
-                "points": len(result.F),
-                "end_gap": float((result.F.min(axis=0) / best_ends - 1).max()),
-                "overrun": seconds - factor * T,
-            }
-        )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1.024 / 1000
-    return {"T": T, "limit": factor, "peak_mb": peak, "runs": runs}
-
-
-def table_row(name, case):
-    runs, T = case["runs"], case["T"]
-    passing = [next((t for t, v in zip(r["seconds"], r["volume"]) if v > 1), np.inf) for r in runs]
-    found = beyond = "no reference"
-    if runs[0]["found"]:
-        shares = [run["found"][-1] for run in runs]
-        found = f"{np.median(shares):.1%}" + f" ({min(shares):.1%})" * (len(runs) > 1)
-        beyond = f"{np.median([run['beyond'] for run in runs]):.0f}"
-    gaps = [run["end_gap"] for run in runs]
-    cells = [
-        name,
-        f"{T:.1f}",
-        f"{case['limit']:g} T",
-        f"{np.median(passing) / T:.3f} T",
-        f"{np.median([run['volume'][-1] for run in runs]) - 1:+.2%}",
-        f"{np.median([run['points'] for run in runs]):.0f}",
-        found,
-        beyond,
-        f"{sum(gap <= 0 for gap in gaps)} of {len(runs)}"
-        + f" ({max(gaps):+.2%})" * (max(gaps) > 0),
-        f"{max(run['overrun'] for run in runs):.2f}",
-        f"{case['peak_mb']:.0f}",
-    ]
-    return f"| {' | '.join(cells)} |"
-
-
-def plot(cases, path):
-    figure, axes = plt.subplots(1, 2, figsize=(11, 4.2), layout="constrained")
-    colours = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000")
-    shown = [
-        n for n in ("kroAB100", "kroAB200", "clustered100", "matrix100", "kroAB1000") if n in cases
-    ]
-    for name, colour, dash in zip(shown, colours, ("-", "--", "-.", ":", "-")):
-        runs = cases[name]["runs"]
-        times = np.geomspace(max(r["seconds"][0] for r in runs), runs[0]["seconds"][-1], 80)
-        for ax, key, zero in zip(axes, ("volume", "found"), (1, 0)):
-            if runs[0][key]:
-                values = np.median([np.interp(times, r["seconds"], r[key]) for r in runs], axis=0)
-                ax.semilogx(
-                    times / cases[name]["T"], 100 * (values - zero), dash, color=colour, label=name
-                )
-    axes[0].axhline(0, color="0.5", lw=1)
-    axes[0].set(ylabel="hypervolume above LKH's, %", ylim=(-0.6, 0.5))
-    axes[1].set(ylabel="best-known points found, %", ylim=(0, 101))
-    for ax in axes:
-        ax.set_xlabel("time / LKH's time")
-        ax.grid(alpha=0.3)
-    axes[0].legend(loc="lower right")
-    figure.savefig(path, dpi=100)
-
-
-def report(folder):
-    paths = [folder / f"{name}.json" for name in CASES]
-    cases = {path.stem: json.loads(path.read_text()) for path in paths if path.is_file()}
-    print(
-        "| case | T, s | limit | passes LKH at | hypervolume over LKH | points "
-        "| best-known found (worst seed) | new points | best end points (worst gap) "
-        "| overrun, s | peak MB |\n" + "|---" * 11 + "|"
-    )
-    print(*(table_row(name, case) for name, case in cases.items()), sep="\n")
-    plot(cases, folder / "quality.png")
+def stored_row(measure, name, n_seeds, path):
+    if not path.is_file():
+        path.write_text(json.dumps(measure(name, n_seeds)))
+    return json.loads(path.read_text())
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    parser.add_argument("--report", action="store_true")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=PARTS)
+    parser.add_argument("cases", nargs="*")
+    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--out", type=Path, default=Path("results/quality"))
     options = parser.parse_args()
-    if unknown := set(options.cases) - set(CASES):
-        parser.error(f"unknown case {unknown.pop()!r}")
     options.out.mkdir(parents=True, exist_ok=True)
-    for name in [] if options.report else options.cases or CASES:
-        minimize(load_case("matrix12"), MemeticMEDAD(pop_size=4), ("n_gen", 4))  # compiles
-        (options.out / f"{name}.json").write_text(json.dumps(measure(name)))
-    report(options.out)
+    for kind in ("euclidean", "asymmetric"):  # compiles
+        minimize(random_motsp(20, kind=kind), MemeticMEDAD(), ("time", 0.1))
+    measure, cases, header = PARTS[options.part]
+    paths = {name: options.out / f"{options.part}_{name}.json" for name in options.cases or cases}
+    print_table(
+        header, (stored_row(measure, name, options.seeds, path) for name, path in paths.items())
+    )

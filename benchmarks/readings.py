@@ -3,6 +3,7 @@
 import joblib
 import moocore
 import numpy as np
+from pymoo.core.evaluator import Evaluator
 from pymoo.optimize import minimize
 
 from pymoo_medad import MEDAD, MOTSP, BicriterionAnt, load_instance
@@ -17,7 +18,7 @@ def final_front(problem, seed, n_gen=1000, **changes):
 
 def every_tour(problem, seed):
     seen = []
-    final_front(problem, seed, callback=lambda algorithm: seen.append(algorithm._offspring.F))
+    final_front(problem, seed, evaluator=Evaluator(callback=lambda pop: seen.append(pop.get("F"))))
     return np.concatenate(seen)
 
 

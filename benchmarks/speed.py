@@ -14,6 +14,7 @@ from pymoo.optimize import minimize
 from pymoo_medad import MEDAD, EDASampling, load_instance, permutation_moead, permutation_nsga2
 
 BUDGET = "n_gen", 1000
+IMPORTS = "import numba, pymoo.optimize, pymoo.core.algorithm"
 
 
 def timed(job):
@@ -101,20 +102,57 @@ def history():
 
 def startup():
     """What a tiny run adds to a process that only imports pymoo and numba."""
-    imports = "import numba, pymoo.optimize, pymoo.core.algorithm"
     for algorithm in ("MEDAD", "MemeticMEDAD"):
         code = run_code(algorithm, "random_motsp(12)", 16)
         with tempfile.TemporaryDirectory() as cache:
             first, *later = (
-                in_new_process(code, NUMBA_CACHE_DIR=cache)[1] - in_new_process(imports)[1]
+                in_new_process(code, NUMBA_CACHE_DIR=cache)[1] - in_new_process(IMPORTS)[1]
                 for _ in range(6)
             )
         added = statistics.median(later)
         print(f"{algorithm}: the first run adds {first:.1f} s, later ones {added:.2f} s")
 
 
+def first_run():
+    """The command on a new install, against a process that only imports pymoo and numba."""
+    code = "from pymoo_medad.cli import main; main(['solve', '--demo', '--time', '0.01'])"
+    imports = statistics.median(in_new_process(IMPORTS)[1] for _ in range(5))
+    with tempfile.TemporaryDirectory() as cache:
+        first, later = (in_new_process(code, NUMBA_CACHE_DIR=cache)[1] for _ in range(2))
+    print(
+        f"first {first:.1f} s, {first / imports:.0f} times the imports' {imports:.2f} s; "
+        f"later {later:.1f} s"
+    )
+
+
+def busy():
+    """Two threads against one, beside processes that never rest."""
+    problem = load_instance("kroAB100")
+    minimize(problem, MEDAD(), ("n_gen", 3))
+    for n_rivals in (1, 2, 4):
+        rivals = [
+            subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(n_rivals)
+        ]
+        try:
+            pairs = [
+                [minimize(problem, MEDAD(n_threads=k), seed=1).exec_time for k in (1, 2)]
+                for _ in range(3)
+            ]
+        finally:
+            for rival in rivals:
+                rival.kill()
+                rival.wait()
+        ratios = [two / one for one, two in pairs]
+        print(
+            f"{n_rivals} busy: two threads take {statistics.median(ratios):.2f} of one's time, "
+            f"at worst {max(ratios):.2f}"
+        )
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, scaling, history, startup, huge)}
+    parts = {
+        part.__name__: part for part in (peers, scaling, history, startup, first_run, busy, huge)
+    }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; the parts are {', '.join(parts)}")
     for name in sys.argv[1:] or parts:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from pymoo.optimize import minimize
 
-from pymoo_medad import MEDAD, random_motsp
+from pymoo_medad import MEDAD, random_motsp, resume
 
 problem = random_motsp(50, seed=1)
 algorithm = MEDAD().setup(problem, termination=("n_gen", 200), seed=1)
@@ -14,8 +14,8 @@ for _ in range(80):
     algorithm.next()
 Path("checkpoint.pkl").write_bytes(pickle.dumps(algorithm))
 
-# Later, in any process. A pickle can run code, so load only your own.
-resumed = pickle.loads(Path("checkpoint.pkl").read_bytes()).run()
+# Later, in any process, and here with a higher limit. A pickle can run code: load only your own.
+resumed = resume(pickle.loads(Path("checkpoint.pkl").read_bytes()), ("n_gen", 300))
 
-whole = minimize(problem, MEDAD(), ("n_gen", 200), seed=1)
+whole = minimize(problem, MEDAD(), ("n_gen", 300), seed=1)
 print("The resumed run equals the uninterrupted run:", np.array_equal(resumed.X, whole.X))

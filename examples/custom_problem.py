@@ -1,4 +1,4 @@
-"""MEDA/D against NSGA-II on two synthetic problems that are no plain TSP. --quick takes seconds."""
+"""Ours against NSGA-II on two synthetic problems that are no plain TSP. --quick takes seconds."""
 
 import sys
 
@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 
-from pymoo_medad import MEDAD, permutation_nsga2, random_motsp
+from pymoo_medad import MEDAD, MemeticMEDAD, permutation_nsga2, random_motsp
 
 
 class Deliveries(Problem):
@@ -40,18 +40,22 @@ class FlowShop(Problem):
         out["F"] = np.column_stack([finish[:, -1], finish.sum(axis=1)])
 
 
-n_gen, seeds = (5, [1]) if "--quick" in sys.argv else (300, [1, 2, 3, 4, 5])
+n_eval, seeds = (500, [1]) if "--quick" in sys.argv else (30_000, [1, 2, 3, 4, 5])
 deliveries = Deliveries(50)
-# `costs` gives MEDA/D its prior. Without it, the prior is flat.
+# `costs` tells our algorithms which elements are near each other.
 for problem, costs in ((deliveries, [deliveries.distance[:-1, :-1]]), (FlowShop(30), None)):
-    algorithms = {"MEDA/D": MEDAD(pop_size=100, costs=costs), "NSGA-II": permutation_nsga2(100)}
+    algorithms = {
+        "memetic": MemeticMEDAD(costs=costs),
+        "MEDA/D": MEDAD(pop_size=100, costs=costs),
+        "NSGA-II": permutation_nsga2(100),
+    }
     fronts = {
-        name: [minimize(problem, algorithm, ("n_gen", n_gen), seed=seed).F for seed in seeds]
+        name: [minimize(problem, algorithm, ("n_eval", n_eval), seed=seed).F for seed in seeds]
         for name, algorithm in algorithms.items()
     }
     points = np.vstack([F for runs in fronts.values() for F in runs])
     low, span = points.min(axis=0), np.ptp(points, axis=0)
-    print(f"{problem.name()}, median of {len(seeds)} runs of {100 * n_gen} evaluations")
+    print(f"{problem.name()}, median of {len(seeds)} runs of {n_eval} evaluations")
     for name, runs in fronts.items():
         volume = np.median([HV(ref_point=np.full(2, 1.1))((F - low) / span) for F in runs])
         best = np.median([F.min(axis=0) for F in runs], axis=0)

@@ -45,7 +45,9 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 def awaits_caching(compiled: Any) -> bool:
     """Whether a kernel has a cache on disk, but is not in it."""
     folder = compiled.stats.cache_path if hasattr(compiled, "stats") else None
-    return folder is not None and not any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbi"))
+    return folder is not None and not any(
+        Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbi")
+    )
 
 
 def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -18,6 +18,8 @@ import numba
 import numpy as np
 
 _LEAST_STEPS = 4000  # less work than this does not pay for waking a thread
+_PATIENCE = 0.01  # the seconds that threads may lose before they are rested,
+_ALONE_FACTOR = 20  # for this many times as long
 
 
 def default_thread_count() -> int:
@@ -54,6 +56,7 @@ class Team:
         self._helpers: list[_Helper] = []
         self._process = os.getpid()
         self._lead = 0.0
+        self._saved = self._alone_until = 0.0  # in seconds
         weakref.finalize(self, _dismiss, self._helpers)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -106,16 +109,30 @@ class Team:
     def split(self, job: Callable[[int, int], Any], count: int, steps_each: int) -> None:
         """Call `job(first, stop)` on shares of `count` items, if threads pay off.
 
-        The other threads wake late, so this one's share adapts until it seldom has to wait.
+        The other threads wake late, so this one's share adapts until it seldom has to wait. On a
+        busy host they may cost more time than they save; then this one works alone for a while.
         """
         n_parts = min(self.size, count, count * steps_each // _LEAST_STEPS)
-        if n_parts <= 1:
+        began = time.perf_counter()
+        if n_parts <= 1 or began < self._alone_until:
             job(0, count)
             return
         own = min(int(count * (1 + self._lead) / n_parts), count - n_parts + 1)
         stops = [0, *(own + (count - own) * part // (n_parts - 1) for part in range(n_parts))]
-        kept_up = self.run(lambda part: job(stops[part], stops[part + 1]), n_parts)
+        alone = [0.0]
+
+        def do_part(part: int) -> None:
+            start = time.thread_time()
+            job(stops[part], stops[part + 1])
+            if part == 0:
+                alone[0] = (time.thread_time() - start) * count / own
+
+        kept_up = self.run(do_part, n_parts)
         self._lead = min(max(self._lead + (-0.006 if kept_up else 0.01), 0.0), 0.5)
+        self._saved = min(self._saved + alone[0] - (time.perf_counter() - began), _PATIENCE)
+        if self._saved < -_PATIENCE:
+            self._alone_until = time.perf_counter() - _ALONE_FACTOR * self._saved
+            self._saved = 0.0
 
     def map(self, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
         """Call the jobs, at least one, and return their results in order."""

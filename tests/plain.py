@@ -81,7 +81,12 @@ def assert_sound(result, problem):
     assert X.dtype.kind == "i"
     assert (np.sort(X, axis=1) == np.arange(problem.n_var)).all()
     assert np.isfinite(F).all()
-    assert np.array_equal(F, problem.evaluate(X, return_values_of=[*"FGH"], return_as_dictionary=True)["F"].reshape(F.shape))
+    assert np.array_equal(
+        F,
+        problem.evaluate(X, return_values_of=[*"FGH"], return_as_dictionary=True)["F"].reshape(
+            F.shape
+        ),
+    )
     assert list(map(tuple, F)) == front_of(F)
 
 

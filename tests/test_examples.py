@@ -10,6 +10,8 @@ COMMANDS = {
     "quickstart.py": "Saved front.png",
     "three_objectives.py": "Saved",
     "checkpoint.py": "equals the uninterrupted run: True",
+    "delivery_route.py": "Depot > Shop",
+    "time_windows.py": "keep every window",
     "custom_problem.py --quick": "NSGA-II",
     "compare.py --quick": "MOEA/D",
     "paper.py table --quick": "fig2.png",

@@ -41,7 +41,13 @@ class BicriterionAnt(TourAlgorithm):
         As in `MEDAD`.
     """
 
-    _LIVE = (*TourAlgorithm._LIVE, "_heuristic", "_pheromone", "_colony", "_archive")
+    LIVE_ATTRIBUTES = (
+        *TourAlgorithm.LIVE_ATTRIBUTES,
+        "_heuristic",
+        "_pheromone",
+        "_colony",
+        "_archive",
+    )
 
     def __init__(
         self,

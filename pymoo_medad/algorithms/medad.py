@@ -59,7 +59,13 @@ class MEDAD(DecompositionAlgorithm):
         pymoo's own arguments, such as `callback`, `archive` and `evaluator`.
     """
 
-    _LIVE = (*DecompositionAlgorithm._LIVE, "_subproblems", "_turn", "_keys", "_is_warm")
+    LIVE_ATTRIBUTES = (
+        *DecompositionAlgorithm.LIVE_ATTRIBUTES,
+        "_subproblems",
+        "_turn",
+        "_keys",
+        "_is_warm",
+    )
 
     def __init__(
         self,

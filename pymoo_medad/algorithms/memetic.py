@@ -11,6 +11,7 @@ from pymoo.core.repair import Repair
 from pymoo.core.termination import Termination
 
 from pymoo_medad import _checks
+from pymoo_medad._threads import default_thread_count
 from pymoo_medad.algorithms.fit.decomposition import DecompositionAlgorithm
 from pymoo_medad.algorithms.fit.limits import evaluation_limit, time_limit
 from pymoo_medad.algorithms.fit.output import ArchiveOutput
@@ -22,9 +23,8 @@ from pymoo_medad.model.weights import neighborhoods, spread_weights
 from pymoo_medad.problems.batch import Batch
 from pymoo_medad.problems.enumeration import all_routes, is_enumerable
 from pymoo_medad.problems.motsp import MOTSP, Tables
-from pymoo_medad._threads import default_thread_count
-from pymoo_medad.search.edges.loading import compile_side_by_side
 from pymoo_medad.problems.structure import Structure
+from pymoo_medad.search.edges.loading import compile_side_by_side
 from pymoo_medad.search.edges.search import EdgeSearch
 from pymoo_medad.search.evaluated.search import EvaluatedSearch
 from pymoo_medad.search.evaluated.seeds import edge_seeds
@@ -55,7 +55,7 @@ class MemeticMEDAD(DecompositionAlgorithm):
         The most tours returned: the `representatives` of the front, with its end points.
     """
 
-    _LIVE = (*DecompositionAlgorithm._LIVE, "_search")
+    LIVE_ATTRIBUTES = (*DecompositionAlgorithm.LIVE_ATTRIBUTES, "_search")
     last_gain = 0
     """Internal: the last generation that improved the front."""
 

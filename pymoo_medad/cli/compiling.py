@@ -14,7 +14,9 @@ class _Notice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.is_given:
             self.is_given = True
-            print(f"{PROGRAM}: compiling for this machine; later runs start at once", file=sys.stderr)
+            print(
+                f"{PROGRAM}: compiling for this machine; later runs start at once", file=sys.stderr
+            )
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -17,7 +17,7 @@ def proof_line(proof: Result) -> str:
         return "Not proven: it was stopped before any bound was found."
     digits = max(1, 1 - math.floor(math.log10(max(100 * proof.gap, 1e-9))))
     percent = math.ceil(100 * proof.gap * 10**digits - 1e-9) / 10**digits
-    return f"Proven: these are within {percent:.{digits}f}% of the best trade-offs, in every objective."
+    return f"These are within {percent:.{digits}f}% of the best trade-offs, in every objective."
 
 
 def print_best(problem: MOTSP, F: np.ndarray, X: np.ndarray) -> None:

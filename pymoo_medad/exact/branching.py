@@ -137,7 +137,9 @@ def _tighten(
             target[0] if lp.rows[RHS, 0] > -far else target[1] + far
         )
         enough = 1e3 if is_root else max(top - height(target, weight) - value, 0.0) + 0.01
-        rise, is_optimal = solve(edges, lp, w.scratch, enough, min(4 * lp.counts[N_ROWS], _MOST_PIVOTS))
+        rise, is_optimal = solve(
+            edges, lp, w.scratch, enough, min(4 * lp.counts[N_ROWS], _MOST_PIVOTS)
+        )
         weight, bound = lower_bound(edges, lp, w.scratch[1], w.scratch[2])
         w.line[0], w.line[1], w.line[2] = weight, bound, height(target, weight) - bound
         highest, top = _rule_out(lp, zone, weight, -np.inf if is_root else bound)
@@ -203,7 +205,7 @@ def _choose_edge(edges: Edges, stack: Program, level: int, w: Workspace) -> int:
 
 @subroutine
 def _fits(edges: Edges, lp: Program, e: int) -> bool:
-    """Whether both cities have room for the edge. This bounds the depth, whatever the simplex does."""
+    """Whether both cities have room for the edge. So the depth never depends on the simplex."""
     for row in edges.rows[:, e]:
         room = lp.rows[RHS, row]
         for other in range(edges.costs.shape[1]):

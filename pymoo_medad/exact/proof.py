@@ -5,6 +5,7 @@ import sys
 import time
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -106,7 +107,7 @@ def check_provable(problem: Problem) -> Structure:
 
 
 def _start_tours(start: object, problem: Problem, structure: Structure) -> np.ndarray:
-    X = start.get("X") if isinstance(start, Population) else getattr(start, "X", start)
+    X: Any = start.get("X") if isinstance(start, Population) else getattr(start, "X", start)
     if X is None or np.size(X) == 0:
         return np.empty((0, problem.n_var), dtype=np.uint16)
     tours = _checks.tours(X, problem.n_var, "start tour").copy()

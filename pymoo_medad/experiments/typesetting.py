@@ -26,8 +26,9 @@ _ACCENTS = dict(
 _GREEK = dict(
     zip(
         "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
-        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
-        "sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split(),
+        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
+        "varsigma sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma "
+        "Upsilon Phi Psi Omega".split(),
     )
 )
 _LATEX.update({letter: f"$\\{name}$" for letter, name in _GREEK.items()})
@@ -40,10 +41,10 @@ def _one_line(text: str) -> str:
 
 
 def _as_latex(text: str) -> str:
-    """For pdfLaTeX with no package. It shows other scripts as numbers; Unicode engines as they are."""
+    """It needs no package. pdfLaTeX shows other scripts as numbers; LuaLaTeX as they are."""
     parts = []
     for character in unicodedata.normalize("NFC", _one_line(text)):
-        base, *marks = unicodedata.normalize("NFKD" if character == "µ" else "NFD", character)
+        base, *marks = list(unicodedata.normalize("NFKD" if character == "µ" else "NFD", character))
         if (base.isascii() or base in _LATEX) and all(mark in _ACCENTS for mark in marks):
             parts.append(_LATEX.get(base, base))
             for mark in marks:

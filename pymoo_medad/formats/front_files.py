@@ -83,7 +83,7 @@ def from_json(source: Source) -> Front:
 
 
 def as_written(source: Source) -> Grid | None:
-    """The cells of a CSV that is as `to_csv` left it. There, blanks and line ends belong to names."""
+    """The cells of a CSV that is as `to_csv` left it, with any blanks and line ends in names."""
     try:
         reader = csv.reader(io.StringIO(source.data.decode("utf-8-sig"), newline=""), strict=True)
         header = next(reader)

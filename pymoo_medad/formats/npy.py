@@ -36,7 +36,8 @@ def _check_shape(source: Source, shape: tuple[int, ...]) -> bool:
     )
     if not (is_matrix or is_points):
         raise source.error(
-            f"found an array of shape {shape}; expected (n, n), (m, n, n), or points as (n, 3) or (n, 2m)"
+            f"found an array of shape {shape}; expected (n, n), (m, n, n), "
+            "or points as (n, 3) or (n, 2m)"
         )
     check_size(source, shape[-2], math.prod(shape[:-2]) if is_matrix else shape[1] // 2)
     return is_matrix

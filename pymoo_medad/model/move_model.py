@@ -116,7 +116,7 @@ class MoveModel:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MoveModel":
         twin = object.__new__(MoveModel)
-        vars(twin).update(vars(self), _tables=self._tables.copy(), _moments=self._moments.copy())
+        twin.__dict__.update(vars(self), _tables=self._tables.copy(), _moments=self._moments.copy())
         return twin
 
     def stored(self) -> dict[str, Any]:

@@ -59,11 +59,11 @@ class EDASampling(Sampling):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = state if "models" in state else _version1.upgrade_sampling(state)
-        vars(self).update(state, models=state["models"] and EdgeModels.restored(state["models"]))
+        self.__dict__.update(state, models=state["models"] and EdgeModels.restored(state["models"]))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "EDASampling":
         twin = memo[id(self)] = object.__new__(type(self))
-        vars(twin).update(copy.deepcopy(vars(self), memo))
+        twin.__dict__.update(copy.deepcopy(vars(self), memo))
         return twin
 
     def _do(

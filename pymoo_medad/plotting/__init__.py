@@ -1,4 +1,4 @@
-"""Pictures. Each plot_ function draws on the given matplotlib axes, or new ones, and returns them."""
+"""Pictures. Each plot_ function draws on the given axes, or new ones, and returns them."""
 
 from pymoo_medad.plotting._convergence import plot_convergence
 from pymoo_medad.plotting._fronts import plot_fronts

@@ -1,7 +1,7 @@
 """Fronts in objective space."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ from pymoo_medad.plotting.style import (
 )
 from pymoo_medad.problems.names import objective_names as names_of
 
-Plottable = Result | Front | ArrayLike | None
+Plottable: TypeAlias = Result | Front | ArrayLike | None
 _MOST_LINES = 300
 
 

@@ -47,7 +47,7 @@ class Circuit:
         key[np.arange(len(tours))[:, None], tours] = 2 * np.arange(n)
         for middle, (s, t) in enumerate(self._links, start=joined):
             low, high = np.sort(key[:, [s, t]], axis=1).T
-            key[:, middle] = np.where(high - low == 2, low, high) + 1
+            key[:, middle] = 1 + high - 2 * (high - low == 2)  # or else they meet round the end
         cycles = np.argsort(key, axis=1).astype(np.uint16)
         standardize(cycles, self.symmetric, 0)
         return cycles

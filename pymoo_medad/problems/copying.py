@@ -21,5 +21,5 @@ def working_copy(problem: Problem, memo: dict[int, Any] | None = None) -> Proble
         if name in vars(problem):
             memo[id(vars(problem)[name])] = vars(problem)[name]
     twin = copy.deepcopy(problem, memo)
-    vars(twin).update(shared)
+    twin.__dict__.update(shared)
     return twin

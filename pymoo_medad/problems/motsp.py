@@ -52,6 +52,9 @@ class MOTSP(Problem):
         For GPX and GeoJSON: each city's longitude and latitude, in degrees.
     **kwargs
         Passed to pymoo's `Problem`, for subclasses that add constraints or objectives.
+
+    The attributes `closed`, `first`, `last` and `required_edges` give the route, by position.
+    Assigning to them does not change it.
     """
 
     # Apart from the public attributes, whose names a subclass may use for ends of its own
@@ -256,7 +259,7 @@ def sums_edge_costs(problem: Problem) -> bool:
 def route_of(problem: Problem) -> Route:
     """Only a travelling salesman is known to return to the start."""
     if isinstance(problem, MOTSP):
-        return Route(**{"n_cities": problem.n_var, **problem._demands})
+        return Route(**{"n_cities": problem.n_var, **problem._demands})  # noqa: SLF001
     return Route(problem.n_var, closed=isinstance(problem, TravelingSalesman))
 
 

@@ -1,6 +1,7 @@
 """From a front to the few tours, or the one, that a user takes."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ ByObjective = Mapping[str, float] | Mapping[int, float] | Mapping[str | int, flo
 
 
 def _costs_of(front: Result | Front | ArrayLike) -> np.ndarray:
-    values = getattr(front, "F", front)
+    values: Any = getattr(front, "F", front)
     if values is None or np.size(values) == 0:
         raise ValueError("the front holds no tour")
     F = np.atleast_2d(np.asarray(values, dtype=float))

@@ -171,7 +171,7 @@ def test_ctrl_c_returns_the_front_so_far_with_its_gap(monkeypatch):
     result = prove_front(problem)
     assert not result.proven
     assert 0 < result.gap <= proof._GAPS[-1]
-    assert all((result.F <= f * (1 + result.gap)).all(axis=1).any() for f in exact)
+    assert all((f * (1 + result.gap) >= result.F).all(axis=1).any() for f in exact)
     plain.assert_sound(result, problem)
 
 

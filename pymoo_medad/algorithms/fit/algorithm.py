@@ -65,7 +65,7 @@ class TourAlgorithm(Loop):
         """Start a fresh run, also on an object that has run before."""
         _checks.keywords("minimize or setup", kwargs, Algorithm.__init__, Algorithm.setup)
         began = time.time()
-        vars(self).pop("_stored", None)
+        self.__dict__.pop("_stored", None)
         self._team = Team(self.n_threads)
         self._structure = self._prepare(problem)
         self.seconds_spent = time.time() - began  # on large instances, a time limit must count it
@@ -93,7 +93,7 @@ class TourAlgorithm(Loop):
             }
             self._has_own_display = self.display is not None
         else:
-            vars(self).update(self._as_constructed)
+            self.__dict__.update(self._as_constructed)
             self.termination = copy.deepcopy(self.termination)
             self.display = self.display if self._has_own_display else None
             self.history, self.evaluator.n_eval = [], 0

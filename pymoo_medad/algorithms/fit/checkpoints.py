@@ -20,7 +20,7 @@ STATE_VERSION = 2
 
 
 class Storable(LazyPopulations):
-    _LIVE: tuple[str, ...] = ("_team", "_structure", "_offspring")
+    LIVE_ATTRIBUTES: tuple[str, ...] = ("_team", "_structure", "_offspring")
     """The attributes that a checkpoint leaves out, and that `_restore` makes again."""
 
     def _prepare(self, problem: Problem) -> Structure:
@@ -50,7 +50,9 @@ class Storable(LazyPopulations):
 
     def __getstate__(self) -> dict[str, Any]:
         state = {
-            name: value for name, value in self._attributes().items() if name not in self._LIVE
+            name: value
+            for name, value in self._attributes().items()
+            if name not in self.LIVE_ATTRIBUTES
         }
         if "_stored" not in state and self.problem is not None:
             state["_stored"] = None
@@ -66,11 +68,11 @@ class Storable(LazyPopulations):
                 f"this checkpoint has state version {version}, but this release of pymoo-medad "
                 f"reads versions up to {STATE_VERSION}; upgrade it"
             )
-        vars(self).update(_version1.upgrade_algorithm(state) if version == 1 else state)
+        self.__dict__.update(_version1.upgrade_algorithm(state) if version == 1 else state)
 
     def __getattr__(self, name: str) -> Any:
         # The search is rebuilt on first use: a pickled history holds hundreds of checkpoints.
-        if name not in self._LIVE or "_stored" not in vars(self):
+        if name not in self.LIVE_ATTRIBUTES or "_stored" not in vars(self):
             return object.__getattribute__(self, name)
         self._restore(vars(self)["_stored"])
         del self._stored
@@ -82,5 +84,5 @@ class Storable(LazyPopulations):
         twin = memo[id(self)] = object.__new__(type(self))
         if self.problem is not None:
             working_copy(self.problem, memo)
-        vars(twin).update(copy.deepcopy(self._attributes(), memo))
+        twin.__dict__.update(copy.deepcopy(self._attributes(), memo))
         return twin

@@ -1,6 +1,7 @@
 """Finding the limits in a termination, for searches that must stop within a generation."""
 
 import math
+from typing import TypeAlias
 
 from pymoo.core.termination import TerminateIfAny, Termination
 from pymoo.termination.collection import TerminationCollection
@@ -9,7 +10,7 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.util.misc import termination_from_tuple
 
-Limit = Termination | tuple[str, float | str]
+Limit: TypeAlias = Termination | tuple[str, float | str]
 
 
 def as_termination(given: Limit) -> Termination:
@@ -37,7 +38,7 @@ def _limit(termination: Termination, kind: type, attribute: str) -> float:
     if isinstance(termination, kind):
         value = getattr(termination, attribute)
         return math.inf if value is None else float(value)
-    parts = ()
+    parts: tuple[Termination, ...] = ()
     if isinstance(termination, TerminationCollection):
         parts = termination.terminations
     elif isinstance(termination, TerminateIfAny | DefaultTermination):

@@ -17,7 +17,7 @@ from pymoo_medad.algorithms.fit.resuming import wake_snapshot
 from pymoo_medad.problems.batch import Batch, unevaluated
 from pymoo_medad.problems.stock import has_methods
 
-_STOCK_EVALUATOR = {"eval": Evaluator.eval, "_eval": Evaluator._eval}
+_STOCK_EVALUATOR = {"eval": Evaluator.eval, "_eval": Evaluator._eval}  # noqa: SLF001
 _HINT = "minimize ignores a new termination for a stored run; use resume(stored, termination)"
 
 
@@ -25,6 +25,7 @@ class Loop(Storable):
     """Tours skip the evaluator when nobody could tell."""
 
     n_iter: Any
+    is_initialized: bool
     archive: Any
     seconds_spent: float
     _asked: np.ndarray | None

@@ -1,6 +1,6 @@
 """The first generation: random tours, a pymoo Sampling's, or the user's own."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from pymoo.core.sampling import Sampling
 from pymoo_medad import _checks
 from pymoo_medad.problems.structure import Structure
 
-Start = Sampling | Population | ArrayLike | None
+Start: TypeAlias = Sampling | Population | ArrayLike | None
 
 
 def as_sampling(sampling: Start) -> Start:

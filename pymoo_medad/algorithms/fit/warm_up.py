@@ -15,7 +15,12 @@ class _OwnEvaluation(MOTSP):
 
 def run_tiny(algorithm_class: type, structure: Structure, has_repair: bool) -> None:
     stock = next(cls for cls in algorithm_class.__mro__ if "_prepare" in _own_methods(cls))
-    _run(stock, structure.sums_costs and not has_repair, structure.symmetric, structure.route.is_plain)
+    _run(
+        stock,
+        structure.sums_costs and not has_repair,
+        structure.symmetric,
+        structure.route.is_plain,
+    )
 
 
 def _own_methods(cls: type) -> Any:

@@ -142,6 +142,7 @@ def _unknown(source: Source, grid: Grid) -> FormatError:
     return source.error(
         f"found {len(grid.rows)} rows of up to {width} cells, starting with {start!r}. That is no "
         "square matrix. For points, name their columns with coordinate_columns= or "
-        "--coordinate-columns; for edges, name the two of places with place_columns= or --place-columns",
+        "--coordinate-columns; for edges, name the two of places with place_columns= or "
+        "--place-columns",
         first.line,
     )

@@ -209,5 +209,8 @@ def _complete(
     if np.isnan(matrix).any():
         row, column = np.argwhere(np.isnan(matrix))[0]
         target = repr(names[column]) if names else f"city {column + 1}"
-        cause = f"the cost to {target} is missing; write a number, or inf to forbid the edge; or mark missing roads with no_road='' or --no-road ''"
+        cause = (
+            f"the cost to {target} is missing; write a number, or inf to forbid the edge; or mark "
+            "missing roads with no_road='' or --no-road ''"
+        )
         raise source.error(f"{cause} (expected {_KINDS})" if row == 0 else cause, lines[row])

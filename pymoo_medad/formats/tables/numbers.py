@@ -12,7 +12,7 @@ Cell = str | int | float
 """Only spreadsheets give cells that are not text."""
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
-_SIGNS.update(str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+"))
+_SIGNS.update(zip(map(ord, "０１２３４５６７８９．，－＋"), "0123456789.,-+"))
 _INFINITY = re.compile(r"(?i)\+?(inf|infinity|∞)")
 _OTHER = {".": ",", ",": "."}
 _SYNTAX = {

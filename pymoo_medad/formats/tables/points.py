@@ -28,7 +28,8 @@ def by_keywords(table: Columns) -> Axes:
     on_earth = table.named("longitude", "latitude")
     if len(on_earth) == 2 and len(table.named("x", "y")) == 2:
         raise table.source.error(
-            "there are both x/y and latitude/longitude; say which with coordinate_columns= or --coordinate-columns",
+            "there are both x/y and latitude/longitude; say which with coordinate_columns= "
+            "or --coordinate-columns",
             table.header.line,
         )
     return (
@@ -82,7 +83,8 @@ def by_guess(table: Columns) -> Axes | None:
     a, b = columns[0] + 1, columns[1] + 1
     table.source.warn(
         f"with no header, columns {a} to {columns[-1] + 1} are taken for x and y on a plane; for "
-        f"degrees, pass coordinate_columns=['lat={a}', 'lon={b}'] or --coordinate-columns lat={a} lon={b}"
+        f"degrees, pass coordinate_columns=['lat={a}', 'lon={b}'] or "
+        f"--coordinate-columns lat={a} lon={b}"
     )
     return Axes([columns[k : k + 2] for k in range(0, len(columns), 2)], False)
 

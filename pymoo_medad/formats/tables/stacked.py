@@ -64,6 +64,6 @@ def read_stacked(source: Source, grid: Grid, options: Options) -> CostData | Non
         parts.append((f"{source.path}, line {block[0].line}", data))
     data = merge(parts)
     if wrong := sizes - {len(data.matrices[0]), *range(len(parts) + 1)}:
-        cause = f"it states the size {wrong.pop()}, but holds {len(parts)} matrices of {len(data.matrices[0])} cities"
+        cause = f"it states {wrong.pop()} cities, but its matrices have {len(data.matrices[0])}"
         raise source.error(cause, grid.rows[0].line)
     return data

@@ -13,8 +13,9 @@ from pymoo_medad.formats.tables.headings import is_total
 from pymoo_medad.formats.tables.numbers import decimal_mark, is_number, is_word, parse_numbers
 
 _UNIT = re.compile(
-    r"[(\[].{0,20}[)\]]|(in )?(units?|einheit|unité|unidad|unità|[kc]?m|mi|miles?|(kilo)?met(er|re)s?"
-    r"|s|sec(ond)?s?|min(ute)?s?|h|hrs?|hours?|k?g|t|l|kwh|eur|usd|gbp|chf|[€$£°%]|deg(rees?)?|grad)\.?:?"
+    r"[(\[].{0,20}[)\]]|(in )?(units?|einheit|unité|unidad|unità|[kc]?m|mi|miles?"
+    r"|(kilo)?met(er|re)s?|s|sec(ond)?s?|min(ute)?s?|h|hrs?|hours?"
+    r"|k?g|t|l|kwh|eur|usd|gbp|chf|[€$£°%]|deg(rees?)?|grad)\.?:?"
 )
 
 

@@ -130,6 +130,6 @@ def _warn_if_flattened(source: Source, matrix: np.ndarray, exact: np.ndarray) ->
     """`exact` holds the unrounded distances from the first city."""
     if np.abs(matrix[0, 1:] - exact).sum() > _MOST_ROUNDING * exact.sum():
         source.warn(
-            f"its coordinates are so close that TSPLIB's rounding flattens the distances (typically "
+            f"its points are so close that TSPLIB's rounding flattens the distances (typically "
             f"{np.median(exact):.2g}); pass rounding=False or --no-rounding to keep them exact"
         )

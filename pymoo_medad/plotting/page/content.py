@@ -85,7 +85,7 @@ def _distinct_maps(problem: Problem) -> list[dict[str, Any]]:
     for name, xy in zip(objective_names(problem), maps_of(problem)):
         if xy is not None:
             titles.setdefault(xy.tobytes(), (xy, []))[1].append(name)
-    lon_lat = getattr(problem, "lon_lat", None)
+    lon_lat: Any = getattr(problem, "lon_lat", None)
     return [
         _as_map(", ".join(names) * (len(titles) > 1), xy, np.array_equal(xy, lon_lat))
         for xy, names in titles.values()

@@ -72,7 +72,6 @@ def _gap_in_boxes(index: FrontIndex, f: np.ndarray, floor: float, limit: float) 
     return best
 
 
-
 @inlined
 def gap(index: FrontIndex, f: np.ndarray, floor: float, limit: float) -> float:
     """By how much `f` must improve in all objectives to escape every indexed point.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel, subroutine
+from pymoo_medad._jit import Index, inlined, kernel, subroutine
 from pymoo_medad._rng import scramble
 from pymoo_medad.search.edges.pools import PROHIBITIVE, SIZE, Blend, Pool
 
@@ -85,7 +85,7 @@ def list_edges(graph: Graph, pool: Pool, n_best: int, tours: np.ndarray, width: 
         keys = graph.target_cost[s]
         for slot in range(size):
             keys[slot] = edge_cost(graph, s, np.int64(pool.targets[s, slot])) - pool.offset[s, slot]
-        chosen = 0
+        chosen: Index = 0
         for slot in range(size):
             n_ahead = 0
             for other in range(size):
@@ -95,12 +95,12 @@ def list_edges(graph: Graph, pool: Pool, n_best: int, tours: np.ndarray, width: 
             if chosen >> slot & 1:
                 _add_target(graph, s, np.int64(pool.targets[s, slot]), width)
     for row in range(len(tours)):
-        s = np.int64(tours[row, n - 1])
+        before = np.int64(tours[row, n - 1])
         for step in range(n):
             t = np.int64(tours[row, step])
             for way in range(1 + graph.symmetric):
-                _add_target(graph, t if way else s, s if way else t, width)
-            s = t
+                _add_target(graph, t if way else before, before if way else t, width)
+            before = t
 
 
 @kernel
@@ -109,7 +109,7 @@ def walk_greedily(graph: Graph, start: int, tour: np.ndarray, place: np.ndarray)
     n = len(tour)
     for city in range(n):
         tour[city] = place[city] = city
-    city = start
+    city: Index = start
     for step in range(n):
         if step > 0:
             s, city = city, -1

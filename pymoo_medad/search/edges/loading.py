@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 
 from pymoo_medad._jit import awaits_caching, read_only
-from pymoo_medad.search.archive.dominance import build_index, gaps
 from pymoo_medad.problems.tours import standardize, tour_costs
+from pymoo_medad.search.archive.dominance import build_index, gaps
 from pymoo_medad.search.edges import candidates, lin_kernighan, pareto_moves, pools
 from pymoo_medad.search.edges.reporting import Finds, Goal, new_finds, signatures
 
@@ -21,7 +21,11 @@ def _stand_ins() -> tuple[candidates.Graph, Finds, np.ndarray]:
     costs, flags = read_only(np.ones((2, _N, _N))), (np.zeros(8, np.uint8), np.zeros(1, np.bool_))
     pricing = candidates.Pricing(pools.Blend(costs, np.ones(2), 0.0), np.zeros((2, _N)), 0.0, 0)
     goal = Goal(costs, True, build_index(np.empty((0, 2)), np.ones(2)), *flags)
-    return candidates.new_graph(pricing, True), new_finds(goal, 0.0, 4), np.arange(_N, dtype=np.uint16)
+    return (
+        candidates.new_graph(pricing, True),
+        new_finds(goal, 0.0, 4),
+        np.arange(_N, dtype=np.uint16),
+    )
 
 
 def compile_helpers_half() -> None:
@@ -45,10 +49,12 @@ def compile_side_by_side() -> None:
     with ExitStack() as stack:
         with suppress(OSError, TypeError):
             command = [sys.executable, "-c", code]
-            helper = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+            helper = subprocess.Popen(
+                command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet
+            )
             stack.enter_context(helper)
         graph, finds, tour = _stand_ins()
         lin_kernighan.improve(graph, lin_kernighan.new_workspace(_N), tour, 0, 0, finds)
         standardize(tour[None], True, 0)
-        gaps(finds.goal.index, tour_costs(finds.goal.costs, tour[None]))
+        gaps(finds.goal.front, tour_costs(finds.goal.costs, tour[None]))
         signatures(tour[None], True)

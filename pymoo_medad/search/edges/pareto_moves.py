@@ -175,7 +175,7 @@ def _consider(
         f[1, objective], f[2, objective] = total + skew, total - skew
     behind = np.inf
     for way in range(1 + mirrored):
-        behind = min(behind, gap(goal.index, f[1 + way], AHEAD, finds.band))
+        behind = min(behind, gap(goal.front, f[1 + way], AHEAD, finds.band))
     if behind >= finds.band:
         return
     for j in range(k):

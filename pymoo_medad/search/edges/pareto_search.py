@@ -60,7 +60,7 @@ class ParetoSearch:
         return {**counters, "queue": self.queue.stored()}
 
     def restore(self, stored: dict[str, Any]) -> None:
-        vars(self).update({f"_{name}": stored[name] for name in _COUNTERS if name in stored})
+        self.__dict__.update({f"_{name}": stored[name] for name in _COUNTERS if name in stored})
         self.queue.restore(stored["queue"])
 
     @property
@@ -129,7 +129,13 @@ class ParetoSearch:
             if len(rows) == 0:
                 continue
             unit = sums.edge_cost(i)
-            reach = Reach(max_edges, (_SLACK * 1.4**self._breadth + band) * unit, budget, stride, int(rng.integers(stride)))
+            reach = Reach(
+                max_edges,
+                (_SLACK * 1.4**self._breadth + band) * unit,
+                budget,
+                stride,
+                int(rng.integers(stride)),
+            )
             good_tours, n_best = self._good_tours(i, rng), _BEST_EDGES + self._breadth
             plan.tasks.append(
                 Exploration(i, queue.tours[rows], good_tours, n_best, reach, band * unit)

@@ -17,7 +17,7 @@ class Goal(NamedTuple):
 
     costs: np.ndarray
     symmetric: bool
-    index: FrontIndex
+    front: FrontIndex
     seen: np.ndarray  # one bit per signature that the run has queued
     halt: np.ndarray  # one flag: the time is up
 
@@ -96,7 +96,7 @@ def report(finds: Finds, cities: np.ndarray, may_reverse: bool) -> None:
         for position in range(n):
             row[position] = cities[n - 1 - position if way else position]
         sum_tour(goal.costs, row, finds.f, True)
-        behind = gap(goal.index, finds.f, AHEAD, finds.band)
+        behind = gap(goal.front, finds.f, AHEAD, finds.band)
         if behind < 0 or (
             behind < finds.band and not was_queued(goal.seen, signature_of(row, goal.symmetric))
         ):

@@ -26,7 +26,11 @@ def beside(tour: np.ndarray, city: int, way: int) -> Index:
 
 @inlined
 def way_to(tour: np.ndarray, city: int, neighbor: int) -> int:
-    return 1 if np.int64(wrap(place_of(tour, city) + 1, tour.shape[1])) == place_of(tour, neighbor) else -1
+    return (
+        1
+        if np.int64(wrap(place_of(tour, city) + 1, tour.shape[1])) == place_of(tour, neighbor)
+        else -1
+    )
 
 
 @inlined

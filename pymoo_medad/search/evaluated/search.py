@@ -1,4 +1,4 @@
-"""A generation of the evaluated search: one batch of moves, from walkers and from near the front."""
+"""A generation of the evaluated search: a batch of moves, from walkers and from the pool."""
 
 import copy
 from collections.abc import Callable
@@ -121,7 +121,7 @@ class EvaluatedSearch:
     def propose(
         self, rng: np.random.Generator, repaired: Callable[[np.ndarray], np.ndarray], room: float
     ) -> np.ndarray:
-        """Return up to `room` tours that have not been evaluated; if there is none, one that has."""
+        """Return up to `room` tours that are new to the evaluator; if there is none, an old one."""
         if self._answers is None:
             self._asked = self._next_batch(rng, repaired)
         rest = self._asked[len(self._answers or ()) :]
@@ -223,7 +223,7 @@ class EvaluatedSearch:
         feasible = np.flatnonzero(batch.violation == 0)
         joined = feasible[self.archive.add(batch[feasible], np.zeros(len(feasible)))]
         self._pool.add(batch.tours[feasible], batch.F[feasible], self._front_index())
-        rows = joined if len(self.archive) else batch.violation.argmin(keepdims=True)
+        rows = joined if len(self.archive) else np.array([batch.violation.argmin()])
         if len(rows) == 0:
             return rows, joined
         weights = self._scaled(slice(None))

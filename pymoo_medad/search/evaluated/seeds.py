@@ -1,4 +1,4 @@
-"""Start tours from the edge search, for a problem that has matrices but an evaluation of its own."""
+"""Start tours from the edge search, for a problem with matrices and an evaluation of its own."""
 
 from dataclasses import replace
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_medad._jit import kernel, subroutine
+from pymoo_medad._jit import Index, kernel, subroutine
 from pymoo_medad._rng import scramble
 from pymoo_medad.search.archive.shared_rows import AppendOnly
 
@@ -20,7 +20,7 @@ def hash_of(tour: np.ndarray) -> np.uint64:
 
 
 @subroutine
-def _slot(table: np.ndarray, value: np.uint64) -> int:
+def _slot(table: np.ndarray, value: np.uint64) -> Index:
     slot = np.int64(value >> np.uint64(32)) & (len(table) - 1)
     while table[slot] != 0 and table[slot] != value:
         slot = (slot + 1) & (len(table) - 1)
@@ -58,7 +58,7 @@ class Seen:
     def add(self, tours: np.ndarray) -> np.ndarray:
         """Return which of the tours are new."""
         if len(self.hashes.rows) > _MOST_REMEMBERED:
-            vars(self).update(vars(Seen(self.hashes.rows[_MOST_REMEMBERED // 2 :].copy())))
+            self.__dict__.update(vars(Seen(self.hashes.rows[_MOST_REMEMBERED // 2 :].copy())))
         values = np.empty(len(tours), dtype=np.uint64)
         _insert(self.table(len(tours)), tours, values)
         self.hashes.add(values[values != 0])
