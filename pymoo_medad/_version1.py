@@ -11,6 +11,8 @@ from types import ModuleType
 from typing import Any
 
 _MOVED = {
+    "algorithms.base": "algorithms.fit.algorithm",
+    "algorithms.decomposition": "algorithms.fit.decomposition",
     "algorithms.output": "algorithms.fit.output",
     "algorithms.presets": "algorithms.fit.presets",
     "formats.results": "formats.front_files",

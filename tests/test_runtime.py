@@ -68,3 +68,15 @@ def test_kernels_run_where_no_cache_can_be_written():
     assert (
         subprocess.check_output([sys.executable, "-c", code], env=os.environ).strip() == b"[[3.]]"
     )
+
+
+def test_threads_that_lose_time_are_rested():
+    team, threads, barrier = Team(2), [], threading.Barrier(2, timeout=30)
+
+    def slow_elsewhere(first, stop):
+        barrier.wait()
+        time.sleep(0.3 * (first > 0))
+
+    team.split(slow_elsewhere, 10, 10**6)
+    team.split(lambda first, stop: threads.append((first, stop)), 10, 10**6)
+    assert threads == [(0, 10)]

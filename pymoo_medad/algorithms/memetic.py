@@ -23,6 +23,7 @@ from pymoo_medad.model.weights import neighborhoods, spread_weights
 from pymoo_medad.problems.batch import Batch
 from pymoo_medad.problems.enumeration import all_routes, is_enumerable
 from pymoo_medad.problems.motsp import MOTSP, Tables
+from pymoo_medad.problems.scales import objective_scales
 from pymoo_medad.problems.structure import Structure
 from pymoo_medad.search.edges.loading import compile_side_by_side
 from pymoo_medad.search.edges.search import EdgeSearch
@@ -34,6 +35,7 @@ MAX_ARCHIVE_SIZE = 10_000_000
 _LEAST_CAPACITY = 20_000  # a smaller archive would weaken the search
 _LESSONS_KEPT = 200
 _EVALUATED_PATIENCE = 400
+_FIRST_WHEN_TIMED = 16
 
 
 class MemeticMEDAD(DecompositionAlgorithm):
@@ -94,8 +96,18 @@ class MemeticMEDAD(DecompositionAlgorithm):
         capacity = max(self.archive_size, _LEAST_CAPACITY)
         settings = Settings(structure, positive(self.ref_dirs), self.neighbors, capacity)
         self._search: EdgeSearch | EvaluatedSearch
-        if structure.sums_costs and self.repair is None:
-            self._search = EdgeSearch(settings, self._models.scales)
+        # A repair, or an edge that only `costs=` forbids, is a rule that no edge cost shows.
+        has_rules = self.repair is not None or (
+            self.eda.costs is not None and self.eda.costs.max() == np.inf
+        )
+        if structure.sums_costs and not has_rules:
+            is_own = structure.prior is structure.costs
+            scales = (
+                self._models.scales
+                if is_own
+                else objective_scales(structure.edge_costs, self.normalize)
+            )
+            self._search = EdgeSearch(settings, scales)
         else:
             model = MoveModel(structure.n_cities, problem.n_obj + 1, structure.prior, self.rho)
             self._search = EvaluatedSearch(settings, model, self.normalize)
@@ -119,12 +131,22 @@ class MemeticMEDAD(DecompositionAlgorithm):
         """The evaluations that are left, where they are true ones."""
         if isinstance(self._search, EdgeSearch):
             return math.inf
-        room = evaluation_limit(self.termination) - self.evaluator.n_eval
+        n_eval, seconds = self.evaluator.n_eval, time_limit(self.termination)
+        room = evaluation_limit(self.termination) - n_eval
+        if self.is_initialized and n_eval > 0:  # a slow evaluation must not overrun a time limit
+            room = min(room, (seconds / max(self.seconds_spent, 1e-6) - 1) * n_eval)
         return math.ceil(room) if 0 < room < math.inf else math.inf
 
     def _first_generation_size(self) -> int:
-        """With few evaluations, random tours get only a part of them."""
-        return int(min(self.pop_size, max(self._room() / 4, 1)))
+        """Random tours get only a part of a budget that is small, or unknown."""
+        is_timed = (
+            isinstance(self._search, EvaluatedSearch) and time_limit(self.termination) < math.inf
+        )
+        return int(
+            min(
+                self.pop_size, _FIRST_WHEN_TIMED if is_timed else math.inf, max(self._room() / 4, 1)
+            )
+        )
 
     def _begin(self, batch: Batch, n_given: int) -> None:
         self._search.begin(batch, n_given > 0)
@@ -177,6 +199,10 @@ class MemeticMEDAD(DecompositionAlgorithm):
     def archived_costs(self) -> np.ndarray:
         """Internal: the costs of all non-dominated tours, without building `opt`."""
         return self._search.archive.F
+
+    def _unchanging(self) -> list[Any]:
+        individuals = self._search.archive.individuals if "_search" in vars(self) else None
+        return [*super()._unchanging(), individuals]
 
     def _store(self) -> dict[str, Any]:
         return {"search": self._search.stored()}

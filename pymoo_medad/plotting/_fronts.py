@@ -48,7 +48,7 @@ def plot_fronts(
         names = names or (
             getattr(front, "objective_names", None) if problem is None else names_of(problem)
         )
-        F = getattr(front, "F", front)
+        F: Any = getattr(front, "F", front)
         if F is not None and np.size(F) > 0:
             points[str(label)] = np.atleast_2d(np.asarray(F, dtype=float))
     widths = {F.shape[1] for F in points.values()} | ({len(names)} if names else set())

@@ -69,3 +69,25 @@ def test_the_time_limit_is_found_where_it_binds():
     time, generations = get_termination("time", "00:00:07"), get_termination("n_gen", 3)
     assert time_limit(TerminationCollection(generations, time)) == 7
     assert time_limit(TerminateIfAll(generations, time)) == np.inf
+
+
+@pytest.mark.parametrize("filler", [1.0, np.inf])
+def test_costs_of_another_shape_than_the_problems(filler):
+    problem, prior = random_motsp(15, seed=1), np.ones((1, 15, 15))
+    prior[0, 0, 1:12] = prior[0, 1:12, 0] = filler
+    result = minimize(problem, MemeticMEDAD(costs=prior), ("n_gen", 20), seed=1)
+    plain.assert_sound(result, problem)
+    assert (result.X[:, [1, -1]] >= 12).all() == (filler == np.inf)
+
+
+def test_the_default_rule_goes_on_while_the_front_improves():
+    algorithm = minimize(random_motsp(16, seed=1), MemeticMEDAD(), seed=1).algorithm
+    assert algorithm.last_gain > 2
+    assert algorithm.n_gen - 1 == algorithm.last_gain + 120
+
+
+def test_a_deadline_stops_the_kernels(monkeypatch):
+    """With the time up from the start, only the end points get a tour, and it is not improved."""
+    monkeypatch.setattr(memetic, "time_limit", lambda termination: 0.0)
+    result = minimize(random_motsp(60, seed=1), MemeticMEDAD(), ("n_gen", 2), seed=1)
+    assert 2 <= len(result.algorithm.off) <= 4

@@ -107,8 +107,8 @@ def list_edges(graph: Graph, pool: Pool, n_best: int, tours: np.ndarray, width: 
 def walk_greedily(graph: Graph, start: int, tour: np.ndarray, place: np.ndarray) -> None:
     """Always go on along the cheapest listed edge to a new city, or else the cheapest of all."""
     n = len(tour)
-    for city in range(n):
-        tour[city] = place[city] = city
+    for step in range(n):
+        tour[step] = place[step] = step
     city: Index = start
     for step in range(n):
         if step > 0:
