@@ -44,7 +44,8 @@ def route_row(name, n_seeds):
         front, note = proof.F, "" if proof.proven else f", gap {proof.gap:.1%}"
     shares = [share_found(run.F, front) for run in runs]
     seconds = np.median([run.exec_time for run in runs])
-    textbook = minimize(random_motsp(problem.n_var, seed=1), MemeticMEDAD(), seed=1).exec_time
+    symmetric = (random_motsp(problem.n_var, seed=seed) for seed in (1, 2, 3))
+    textbook = np.median([minimize(p, MemeticMEDAD(), seed=1).exec_time for p in symmetric])
     complete = f"{shares.count(1)} of {n_seeds}"
     return [
         name,
@@ -58,8 +59,9 @@ def route_row(name, n_seeds):
 
 def lkh_row(name, n_seeds):
     (problem, front), start = load_case(name), time.perf_counter()
-    peer = lkh.weighted_sums(problem)
-    T, factor = time.perf_counter() - start, AGAINST_LKH.get(name, 2)
+    n_sums = 101 if problem.n_var < 500 else 11  # all would take a quarter of an hour
+    peer = lkh.weighted_sums(problem, n_sums - 1)
+    T, factor = (time.perf_counter() - start) * 101 / n_sums, AGAINST_LKH.get(name, 2)
     early, late = [], []
 
     def watch(algorithm):
@@ -85,7 +87,7 @@ def lkh_row(name, n_seeds):
         f"{T:.1f}",
         f"{factor:g} T",
         *shares,
-        f"{lead:+.2%}",
+        f"{lead:+.2%}" if n_sums == 101 else "-",
         ", ".join(f"{gap:+.3%}" for gap in ends),
     ]
 

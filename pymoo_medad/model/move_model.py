@@ -1,10 +1,10 @@
 """What a move will cost, learned from every move that has been evaluated.
 
-Four tables each explain the change of every objective on their own: by which element follows
-which, by which are neighbours, by which comes before which, and by where each stands. A regression
-per kind of move then weighs them, and the user's costs, by how well they have predicted. So the
-model comes to rest on what matters in the problem at hand. A sub-problem's model is the sum of the
-objectives' models under its weights.
+Five tables each explain the change of every objective on their own: by which element follows
+which, by which are neighbours, by which comes before which, by where each stands, and by how far
+each drifts through a third of the positions. A regression per kind of move then weighs them, and
+the user's costs, by how well they have predicted. So the model comes to rest on what matters in the
+problem at hand. A sub-problem's model is the sum of the objectives' models under its weights.
 """
 
 from typing import Any, NamedTuple
@@ -15,8 +15,9 @@ from pymoo_medad._jit import inlined, kernel, read_only, subroutine
 from pymoo_medad.problems.scales import typical_cost
 from pymoo_medad.search.evaluated.moves import N_KINDS, REVERSAL, SWAP, source
 
-FOLLOWS, ADJACENT, BEFORE, PLACE = range(4)
-_N_TABLES = 4
+FOLLOWS, ADJACENT, BEFORE, PLACE, DRIFT = range(5)
+_N_TABLES = 5
+N_ZONES = 3
 _MOST_ENTRIES = 2**16  # per table; past 255 elements, pairs share entries
 _MOST_PAIRS = 120
 _MEMORY = 0.995  # per batch, of the regression
@@ -24,17 +25,27 @@ _FORBIDDEN = 1e9
 
 
 class _Model(NamedTuple):
-    tables: np.ndarray  # (4, outputs, entries)
+    tables: np.ndarray  # (tables, outputs, entries)
     costs: np.ndarray  # the user's matrices, if any
-    entries: np.ndarray  # (4, room): what one move changes in each table; negative if it is lost
+    entries: np.ndarray  # (tables, room): those that one move changes,
+    amounts: np.ndarray  # and by how much
     counts: np.ndarray
 
 
 @inlined
-def _note(model: _Model, table: int, a: int, b: int, n: int, sign: int) -> None:
-    entry = (a * (n + 1) + b) & (_MOST_ENTRIES - 1)
-    model.entries[table, model.counts[table]] = sign * (entry + 1)
+def _note(model: _Model, table: int, a: int, b: int, n: int, amount: int) -> None:
+    slot = np.uint64(model.counts[table])
+    model.entries[table, slot] = (a * (n + 1) + b) & (_MOST_ENTRIES - 1)
+    model.amounts[table, slot] = amount
     model.counts[table] += 1
+
+
+@inlined
+def _note_drift(model: _Model, element: int, start: int, end: int, zone: int, n: int) -> None:
+    low, high = zone * n // N_ZONES, (zone + 1) * n // N_ZONES
+    way = min(max(end, low), high) - min(max(start, low), high)
+    if way != 0:
+        _note(model, DRIFT, element, zone, n, way)
 
 
 @subroutine
@@ -52,6 +63,8 @@ def _describe(model: _Model, tour: np.ndarray, move: np.ndarray, changes: np.nda
         if origin != position:
             _note(model, PLACE, np.int64(tour[origin]), position, n, 1)
             _note(model, PLACE, np.int64(tour[origin]), origin, n, -1)
+            for zone in range(N_ZONES):
+                _note_drift(model, np.int64(tour[origin]), origin, position, zone, n)
         for sign in range(-1, 2 if origin != previous + 1 else -1, 2):  # an edge goes, one comes
             left = previous if sign > 0 else origin - 1
             a = np.int64(tour[left]) if left >= 0 else n
@@ -95,13 +108,22 @@ def _predict(
                     own[output, column] = own[0, column]
                 for table in range(_N_TABLES):
                     values, entries = model.tables[table, output], model.entries[table]
-                    total, count = 0.0, model.counts[table]
-                    for entry in entries[:count]:
-                        total += values[np.uint64(abs(entry) - 1)] * np.sign(entry)
+                    amounts, count, total, norm = (
+                        model.amounts[table],
+                        model.counts[table],
+                        0.0,
+                        0.0,
+                    )
+                    for k in range(count):
+                        total, norm = (
+                            total + values[entries[k]] * amounts[k],
+                            norm + amounts[k] ** 2,
+                        )
                     own[output, table] = total
-                    for entry in entries[: count if rate > 0 else 0]:
-                        step = rate * (deltas[row, output] - total) / count
-                        values[abs(entry) - 1] += step * np.sign(entry)
+                    for k in range(count if rate > 0 else 0):
+                        values[entries[k]] += (
+                            rate * (deltas[row, output] - total) * amounts[k] / norm
+                        )
 
 
 class MoveModel:
@@ -128,8 +150,13 @@ class MoveModel:
     def _inputs(
         self, tours: np.ndarray, moves: np.ndarray, deltas: np.ndarray, rate: float
     ) -> np.ndarray:
-        entries = np.empty((_N_TABLES, 2 * tours.shape[1] + 2 + _MOST_PAIRS), dtype=np.int32)
-        model = _Model(self._tables, self._costs, entries, np.empty(_N_TABLES, dtype=np.int64))
+        room = _N_TABLES, N_ZONES * tours.shape[1] + _MOST_PAIRS
+        changed = (
+            np.empty(room, np.uint32),
+            np.empty(room, np.float32),
+            np.empty(_N_TABLES, np.int64),
+        )
+        model = _Model(self._tables, self._costs, *changed)
         result = np.empty((*moves.shape[:2], self._tables.shape[1], len(self._units)))
         _predict(model, tours, moves, deltas, rate, result)
         return result / self._units

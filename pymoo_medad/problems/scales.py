@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_SAMPLED_COSTS = 500_000
+_SAMPLED_ROWS = 500
 
 
 def lift(matrix: np.ndarray) -> float:
@@ -17,7 +17,7 @@ def lift(matrix: np.ndarray) -> float:
 
 def typical_cost(matrix: np.ndarray) -> float:
     """The median positive cost, leaving out a filler such as 999999 for missing edges."""
-    rows = np.arange(0, len(matrix), -(-matrix.size // _SAMPLED_COSTS))
+    rows = np.arange(0, len(matrix), -(-len(matrix) // _SAMPLED_ROWS))
     sample = matrix[rows] + lift(matrix)
     sample[np.arange(len(rows)), rows] = 0.0
     costs = sample[(sample > 0) & (sample < np.inf)]

@@ -12,7 +12,7 @@ from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 
 from pymoo_medad import MOTSP, MemeticMEDAD, permutation_nsga2, random_motsp, resume
-from pymoo_medad.model.move_model import ADJACENT, BEFORE, FOLLOWS, PLACE, MoveModel
+from pymoo_medad.model.move_model import ADJACENT, BEFORE, DRIFT, FOLLOWS, PLACE, MoveModel
 from pymoo_medad.search.evaluated import moves
 from pymoo_medad.search.evaluated.seen import Seen
 from tests import plain
@@ -74,7 +74,9 @@ def test_a_prediction_is_the_change_in_each_tables_sum(n, seed):
         drawn(0, n, seed),
     )
     model._tables[:] = rng.random(model._tables.shape)
-    tables = model._tables.reshape(4, n + 1, n + 1).astype(float)
+    tables = model._tables.reshape(5, n + 1, n + 1).astype(float)
+
+    zones = np.repeat(range(3), np.diff(np.arange(4) * n // 3))
 
     def sums(tour):
         legs = list(itertools.pairwise([n, *tour, n]))
@@ -84,12 +86,15 @@ def test_a_prediction_is_the_change_in_each_tables_sum(n, seed):
                 sum(tables[ADJACENT][min(leg), max(leg)] for leg in legs),
                 sum(tables[BEFORE][a, b] for a, b in itertools.combinations(tour, 2) if a < b),
                 sum(tables[PLACE][city, k] for k, city in enumerate(tour)),
+                sum(tables[DRIFT][city, zones[:k]].sum() for k, city in enumerate(tour)),
                 sum(costs[0][leg] for leg in legs[1:-1]),
             ]
         )
 
     tours, zeros = np.tile(tour, (12, 1)), np.zeros((12, 1))
-    inputs = (model._inputs(tours, candidates, zeros, 0.0) * model._units)[:, :, 0, [0, 1, 2, 3, 6]]
+    inputs = (model._inputs(tours, candidates, zeros, 0.0) * model._units)[
+        :, :, 0, [0, 1, 2, 3, 4, 7]
+    ]
     expected = [[sums(moved(tour, move)) - sums(tour) for move in own] for own in candidates]
     np.testing.assert_allclose(inputs, expected, atol=1e-4)
 

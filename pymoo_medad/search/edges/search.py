@@ -118,6 +118,7 @@ class EdgeSearch:
         n, spare = held.shape[1], self._pareto.breadth
         effort = max(n / _ENDS_LAG_FROM, 1) if i in self._ends and not is_first else 1
         n_kicks = min(_KICKS_PER_CITY * n + 5, _MOST_KICKS) * min(effort, 3) * (1 + 0.15 * spare)
+        n_kicks /= 1 if self._circuit.structure.route.closed else 3  # free ends make each dearer
         n_best = _BEST_EDGES + int(rng.integers(1 + max(spare // 2, 3 * (effort > 1))))
         good_tours = held[sums.neighbors[i] if has_good_tours else []]
         return Visit(
