@@ -18,8 +18,9 @@ import numba
 import numpy as np
 
 _LEAST_STEPS = 4000  # less work than this does not pay for waking a thread
-_PATIENCE = 0.01  # the seconds that threads may lose before they are rested,
-_ALONE_FACTOR = 20  # for this many times as long
+_SPELL = 0.03  # seconds: several of the system's time slices
+_TRIAL_EVERY = 12  # spells
+_CLEAR_GAIN = 1.4  # threads that get this many cores' time need no trial
 
 
 def default_thread_count() -> int:
@@ -47,6 +48,35 @@ def _dismiss(helpers: list[_Helper]) -> None:
         helpers.pop().inbox.put(None)
 
 
+class _Referee:
+    """Times spells with and without threads, since on a busy host either may be the quicker."""
+
+    def __init__(self) -> None:
+        self._together, self._is_warm = True, False
+        self._pace: dict[bool, float] = {}  # seconds per step, by whether threads were used
+        self._n_spells = self._steps = 0
+        self._wall, self._cpu = time.perf_counter(), time.process_time()
+
+    def allows_threads(self, steps: int) -> bool:
+        wall = time.perf_counter()
+        if not self._steps or wall - self._wall >= _SPELL:
+            cpu = time.process_time()
+            if self._is_warm:
+                self._judge(wall - self._wall, cpu - self._cpu)
+            self._is_warm = self._steps > 0  # the first spell holds the run's set-up
+            self._wall, self._cpu, self._steps = wall, cpu, 0
+        self._steps += steps
+        return self._together
+
+    def _judge(self, seconds: float, cpu_seconds: float) -> None:
+        pace = seconds / self._steps
+        self._pace[self._together] = (self._pace.get(self._together, pace) + pace) / 2
+        if not (self._together and cpu_seconds > _CLEAR_GAIN * seconds):
+            self._n_spells += 1
+            is_trial = self._n_spells % _TRIAL_EVERY == 2
+            self._together = min(self._pace, key=self._pace.__getitem__) != is_trial
+
+
 class Team:
     """The threads of one run. They start on first use; a copy starts its own."""
 
@@ -56,7 +86,7 @@ class Team:
         self._helpers: list[_Helper] = []
         self._process = os.getpid()
         self._lead = 0.0
-        self._saved = self._alone_until = 0.0  # in seconds
+        self._referee = _Referee()
         weakref.finalize(self, _dismiss, self._helpers)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -109,30 +139,16 @@ class Team:
     def split(self, job: Callable[[int, int], Any], count: int, steps_each: int) -> None:
         """Call `job(first, stop)` on shares of `count` items, if threads pay off.
 
-        The other threads wake late, so this one's share adapts until it seldom has to wait. On a
-        busy host they may cost more time than they save; then this one works alone for a while.
+        The other threads wake late, so this one's share adapts until it seldom has to wait.
         """
         n_parts = min(self.size, count, count * steps_each // _LEAST_STEPS)
-        began = time.perf_counter()
-        if n_parts <= 1 or began < self._alone_until:
+        if n_parts <= 1 or not self._referee.allows_threads(count):
             job(0, count)
             return
         own = min(int(count * (1 + self._lead) / n_parts), count - n_parts + 1)
         stops = [0, *(own + (count - own) * part // (n_parts - 1) for part in range(n_parts))]
-        alone = [0.0]
-
-        def do_part(part: int) -> None:
-            start = time.thread_time()
-            job(stops[part], stops[part + 1])
-            if part == 0:
-                alone[0] = (time.thread_time() - start) * count / own
-
-        kept_up = self.run(do_part, n_parts)
+        kept_up = self.run(lambda part: job(stops[part], stops[part + 1]), n_parts)
         self._lead = min(max(self._lead + (-0.006 if kept_up else 0.01), 0.0), 0.5)
-        self._saved = min(self._saved + alone[0] - (time.perf_counter() - began), _PATIENCE)
-        if self._saved < -_PATIENCE:
-            self._alone_until = time.perf_counter() - _ALONE_FACTOR * self._saved
-            self._saved = 0.0
 
     def map(self, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
         """Call the jobs, at least one, and return their results in order."""

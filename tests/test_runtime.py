@@ -6,9 +6,11 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 
+from pymoo_medad import _threads
 from pymoo_medad._threads import Team
 
 
@@ -70,13 +72,15 @@ def test_kernels_run_where_no_cache_can_be_written():
     )
 
 
-def test_threads_that_lose_time_are_rested():
-    team, threads, barrier = Team(2), [], threading.Barrier(2, timeout=30)
-
-    def slow_elsewhere(first, stop):
-        barrier.wait()
-        time.sleep(0.3 * (first > 0))
-
-    team.split(slow_elsewhere, 10, 10**6)
-    team.split(lambda first, stop: threads.append((first, stop)), 10, 10**6)
-    assert threads == [(0, 10)]
+@pytest.mark.parametrize("seconds_together", [0.004, 0.016])
+def test_the_quicker_of_threads_and_no_threads_gets_most_of_the_work(monkeypatch, seconds_together):
+    clock = SimpleNamespace(now=0.0)
+    clock.perf_counter = clock.process_time = lambda: clock.now
+    monkeypatch.setattr(_threads, "time", clock)
+    team, n_together = Team(2), 0
+    for _ in range(400):
+        starts = []
+        team.split(lambda first, stop, starts=starts: starts.append(first), 10, 10**6)
+        n_together += len(starts) > 1
+        clock.now += seconds_together if len(starts) > 1 else 0.008
+    assert n_together > 360 if seconds_together < 0.008 else 0 < n_together < 40
