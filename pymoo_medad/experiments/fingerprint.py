@@ -89,8 +89,10 @@ class _Digest:
             return [value.__module__, value.__qualname__, value.__bases__, own]
         if isinstance(value, types.FunctionType):
             return self._function_parts(value)
-        if isinstance(value, Problem):  # its pickle may leave data out; its runner changes nothing
-            return [type(value), {**vars(value), "elementwise_runner": None}]
+        if isinstance(value, Problem):
+            # Its pickle may leave data out. Its runner changes nothing, nor does pymoo's cache of
+            # `pareto_front()`.
+            return [type(value), {**vars(value), "elementwise_runner": None, "cache": None}]
         if hasattr(value, "py_func"):  # compiled by numba
             return [value.py_func]
         try:

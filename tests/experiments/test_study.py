@@ -193,6 +193,13 @@ def test_bad_arguments(tmp_path, kwargs, cause):
         study(tmp_path, **kwargs)
 
 
+def test_asking_for_the_front_does_not_make_it_another_problem():
+    problem = random_motsp(8, seed=1)
+    before = fingerprint(problem)
+    problem.pareto_front()
+    assert fingerprint(problem) == before
+
+
 def long_study(folder, **kwargs):
     algorithms = {"a": MEDAD(pop_size=50), "b": permutation_nsga2(50)}
     return study(folder, algorithms, budget=("n_gen", 15), seeds=12, **kwargs)
