@@ -169,9 +169,15 @@ class MemeticMEDAD(DecompositionAlgorithm):
             search.seeds = edge_seeds(
                 self._seed_settings(), search.held.tours, rng, self._team, early
             )
-        tours = search.propose(rng, self._repaired, self._room())
+        tours = search.propose(rng, self._finished, self._room())
         if search.is_exhausted:
             self.termination.terminate()
+        return tours
+
+    def _finished(self, tours: np.ndarray) -> np.ndarray:
+        if self.repair is not None:  # it may care about positions, which rotating would change
+            return self._repaired(self._structure.route.conform(tours))
+        self._structure.standardize(tours)
         return tours
 
     def _seed_settings(self) -> Settings:

@@ -54,3 +54,11 @@ def test_copies_of_a_store_do_not_write_over_each_other():
     first.add(np.array([3]))
     second.add(np.array([4]))
     assert (first.rows.tolist(), second.rows.tolist()) == ([1, 2, 3], [1, 2, 4])
+
+
+def test_individuals_stay_with_their_tours_when_only_some_batches_have_them():
+    archive = Archive(3, np.ones(2), 10)
+    for k, individuals in enumerate([None, np.array(["second"], dtype=object), None]):
+        tours, F = np.array([[0, 1, 2]], dtype=np.uint16), np.array([[k, -k]], dtype=float)
+        archive.add(Batch(tours, F, np.zeros(1), individuals), np.zeros(1))
+    assert archive.select(10).individuals.tolist() == [None, "second", None]

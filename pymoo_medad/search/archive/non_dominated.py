@@ -87,7 +87,11 @@ class Archive:
         self.tours.extend(tours[rows])
         self.F, self._index = np.concatenate([self.F[old], F[rows]]), None
         self.region = np.concatenate([self.region[old], region[rows].astype(np.int16)])
-        if batch.individuals is not None:
-            before = np.full(len(old), None) if self.individuals is None else self.individuals[old]
-            self.individuals = np.concatenate([before, batch.individuals[rows]])
+        if self.individuals is not None or batch.individuals is not None:
+            self.individuals = np.concatenate(
+                [
+                    np.full(len(kept), None) if known is None else known[kept]
+                    for known, kept in ((self.individuals, old), (batch.individuals, rows))
+                ]
+            )
         return rows

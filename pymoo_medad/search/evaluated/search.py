@@ -119,20 +119,20 @@ class EvaluatedSearch:
         return self.archive.index._replace(per_unit=1 / self._steps[:-1])
 
     def propose(
-        self, rng: np.random.Generator, repaired: Callable[[np.ndarray], np.ndarray], room: float
+        self, rng: np.random.Generator, finished: Callable[[np.ndarray], np.ndarray], room: float
     ) -> np.ndarray:
         """Return up to `room` tours that are new to the evaluator; if there is none, an old one."""
         if self._answers is None:
-            self._asked = self._next_batch(rng, repaired)
+            self._asked = self._next_batch(rng, finished)
         rest = self._asked[len(self._answers or ()) :]
         return rest[: int(min(room, len(rest)))]
 
     def _next_batch(
-        self, rng: np.random.Generator, repaired: Callable[[np.ndarray], np.ndarray]
+        self, rng: np.random.Generator, finished: Callable[[np.ndarray], np.ndarray]
     ) -> np.ndarray:
         self._proposal = None
         while len(self.seeds) > 0:
-            tours, self.seeds = repaired(self.seeds[:_BATCH].copy()), self.seeds[_BATCH:]
+            tours, self.seeds = finished(self.seeds[:_BATCH].copy()), self.seeds[_BATCH:]
             if (is_new := self._seen.add(tours)).any():
                 return tours[is_new]
         for attempt in range(_MOST_DRAFTS):
@@ -140,7 +140,7 @@ class EvaluatedSearch:
             if 2 * attempt >= _MOST_DRAFTS:  # nothing new is left nearby
                 rng.permuted(draft.tours, axis=1, out=draft.tours)
                 draft.arm[:] = -1
-            tours = repaired(self._route.conform(draft.tours))
+            tours = finished(draft.tours.copy())
             is_new, is_changed = self._seen.add(tours), (tours != draft.tours).any(axis=1)
             self._seen.add(draft.tours[is_changed])  # so that they are not drafted again
             draft.arm[is_changed] = -1
