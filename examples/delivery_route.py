@@ -24,8 +24,8 @@ problem = MOTSP(
     first="Depot",
 )
 res = minimize(problem, MemeticMEDAD(), seed=1)
-row = choose(res, weights={"km": 1}, limits={"hours": 3.6})
-print(f"Of {len(res.F)} trade-offs, the shortest within 3.6 hours takes {res.F[row].round(2)}:")
+row = choose(res, weights={"km": 1}, limits={"hours": 3.75})
+print(f"Of {len(res.F)} trade-offs, the shortest within 3.75 hours takes {res.F[row].round(2)}:")
 print(" > ".join(problem.city_names[city] for city in res.X[row]))
 
 save_route("route.gpx", problem, res.X[row])

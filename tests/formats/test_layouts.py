@@ -271,3 +271,9 @@ def test_any_edge_list_and_any_stack_read_back(write, n, n_obj, separator, is_st
     else:
         text = lines(([s, t, *costs[:, s, t]] for s, t in np.ndindex(n, n) if s != t), separator)
     assert np.array_equal(MOTSP.from_files(write(text)).costs, costs)
+
+
+def test_labels_on_the_right_are_matched_with_the_header(write):
+    problem = MOTSP.from_files(write("C,B,A,\n2,1,0,A\n4,0,3,B\n0,6,5,C\n"))
+    order = [problem.city_names.index(name) for name in "ABC"]
+    assert problem.costs[0][np.ix_(order, order)].tolist() == [[0, 1, 2], [3, 0, 4], [5, 6, 0]]

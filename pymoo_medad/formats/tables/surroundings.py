@@ -20,10 +20,7 @@ _UNIT = re.compile(
 
 
 def _keep_columns(grid: Grid, columns: list[int]) -> Grid:
-    rows = [
-        trimmed(row.line, [row.cells[k] for k in columns if k < len(row.cells)])
-        for row in grid.rows
-    ]
+    rows = [trimmed(row.line, [row.cell(k) for k in columns]) for row in grid.rows]
     return Grid([row for row in rows if row.cells], grid.delimiter)
 
 
@@ -97,6 +94,12 @@ def without_extra_columns(source: Source, grid: Grid) -> Grid:
         return grid
     above = rows[: rows.index(body[0]) + 1]
     columns = list(range(max(len(row.cells) for row in rows)))
+    at_right = {name_key(str(row.cell(columns[-1]))) for row in body}
+    if len(columns) == len(body) + 1 and any(
+        at_right == {name_key(str(cell)) for cell in row.cells[: len(body)] if is_word(cell)}
+        for row in above[:-1]
+    ):  # the rows are labelled on the right, maybe in another order than the columns
+        return _keep_columns(grid, [columns[-1], *columns[:-1]])
     while len(columns) > 3 and (
         any(is_total(row.cell(columns[-1])) for row in above[-2:])
         or not any(is_number(row.cell(columns[-1])) for row in body)
