@@ -6,6 +6,7 @@ from pathlib import Path
 import moocore
 import numpy as np
 from cases import print_table, share_found
+from joblib import Parallel, delayed
 from pymoo.optimize import minimize
 
 from pymoo_medad import MEDAD, load_instance
@@ -15,9 +16,13 @@ def volume(F):
     return moocore.hypervolume(F, ref=[3e5, 3e5]) / 1e10
 
 
+def front_of(problem, seed):
+    return minimize(problem, MEDAD(), seed=seed).F
+
+
 def row_of(name, paper):
     problem = load_instance(name)
-    fronts = [minimize(problem, MEDAD(), seed=seed).F for seed in range(1, 11)]
+    fronts = Parallel(-1)(delayed(front_of)(problem, seed) for seed in range(1, 11))
     mean, exact, truth = np.mean([volume(F) for F in fronts]), problem.pareto_front(), ["-"] * 4
     if exact is not None:
         found = np.mean([share_found(F, exact) for F in fronts])
