@@ -80,7 +80,8 @@ def choose(
     if len(rows) == 0:
         raise ValueError(_how_near(F, most, names))
     unit = to_unit_range(F[rows])
-    return int(rows[np.lexsort((unit.sum(axis=1), (unit * importance).max(axis=1)))[0]])
+    keys = [unit.sum(axis=1), (unit * importance / importance.max()).max(axis=1)]
+    return int(rows[np.lexsort(np.round(keys, 12))[0]])  # rounded, or units would break ties
 
 
 def checked_weights(weights: ByObjective | None, names: list[str]) -> np.ndarray:

@@ -291,3 +291,8 @@ def test_damage_gives_a_problem_or_an_error_that_names_the_file(
         assert str(path) in str(error)
     else:
         assert 3 <= problem.n_var <= 5
+
+
+def test_a_semicolon_in_a_name_is_no_delimiter(write):
+    problem = read(write(",A,B;b,C\nA,0,1,2\nB;b,3,0,4\nC,5,6,0\n"))
+    assert problem.city_names == ["A", "B;b", "C"]

@@ -1,7 +1,7 @@
 import moocore
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pymoo.optimize import minimize
 
@@ -28,6 +28,7 @@ def test_choosing(weights, limits, row):
 
 
 @given(st.floats(1e-6, 1e6), st.floats(0.01, 100))
+@example(65552.5, 0.5)  # a tie
 def test_weights_do_not_depend_on_units(unit, weight):
     assert choose(F * [1, unit], [1, weight]) == choose(F, [1, weight])
 

@@ -55,7 +55,11 @@ def _is_comment(row: Row) -> bool:
 
 def _delimiter(lines: list[str]) -> str:
     sample = [re.sub(r'"[^"]*"', "q", line[:5000]) for line in lines[-60:] if line.strip()]
+    commas = {line.count(",") for line in sample}
+    is_ruled_by_commas = len(commas) == 1 and min(commas) >= 2
     for delimiter in "\t;|,，":
+        if is_ruled_by_commas and not all(delimiter in line for line in sample):
+            continue  # it is only a part of some names
         if 2 * sum(delimiter in line for line in sample) >= max(1, len(sample)):
             spaced = sum(_SPACED_DECIMAL_COMMAS.search(line) is not None for line in sample)
             last_words = sample[-1].split()[1:]
