@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pymoo.optimize import minimize
+from pymoo.termination import get_termination
+from pymoo.termination.collection import TerminationCollection
 
 from pymoo_medad import MEDAD, MemeticMEDAD, permutation_nsga2, random_motsp, resume
 from tests import plain
@@ -48,7 +50,8 @@ def test_resume_takes_pymoos_algorithms_too(problem):
 def test_the_time_in_storage_does_not_count(problem):
     stored = solve(problem, MEDAD(pop_size=4), 3).algorithm
     stored.start_time = time.time() - 3600
-    assert resume(stored, ("time", stored.seconds_spent + 0.5)).algorithm.n_gen > 5
+    limits = TerminationCollection(get_termination("time", 1800), get_termination("n_gen", 8))
+    assert resume(stored, limits).algorithm.evaluator.n_eval == 8 * 4
 
 
 def test_minimize_points_a_stored_run_to_resume(make, problem):

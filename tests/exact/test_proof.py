@@ -11,6 +11,7 @@ from pymoo.optimize import minimize
 from pymoo_medad import (
     MEDAD,
     MOTSP,
+    MemeticMEDAD,
     load_front,
     load_instance,
     prove_front,
@@ -109,7 +110,8 @@ def test_the_root_against_a_library_solver(kind):
 @pytest.mark.parametrize("seed", range(6))
 def test_every_cut_holds_for_good_tours(seed):
     problem = random_motsp(40, seed=seed)
-    units, X = as_units(examine(problem)), prove_front(problem, time_limit=0.3).X
+    units = as_units(examine(problem))
+    X = minimize(problem, MemeticMEDAD(), ("n_gen", 15), seed=1).X
     n_combs = 0
     for f in problem.evaluate(X[:: len(X) // 8]):
         corner = f * units.steps
