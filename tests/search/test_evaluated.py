@@ -163,3 +163,20 @@ def test_a_subclass_starts_from_the_edge_search(route):
     assert result.G.max() <= 0
     volume = HV(ref_point=np.array([best[:, 0].max(), 40_000]))
     assert volume(result.F) > 0.995 * volume(best)
+
+
+class Assignment(Problem):
+    def __init__(self, distance, flows):
+        super().__init__(n_var=len(distance), n_obj=2, vtype=int)
+        self.distance, self.flows = distance.astype(float), flows.astype(float)
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        out["F"] = (self.flows[:, x[:, :, None], x[:, None, :]] * self.distance).sum(axis=(2, 3)).T
+
+
+@pytest.mark.parametrize("seed", [101, 112, 115])  # without scouts, these find no exact point
+def test_it_leaves_a_front_that_is_only_locally_best(tsplib, seed):
+    data = np.load(tsplib.parent / "orders" / "KC10-2fl-4rl.npz")
+    problem = Assignment(data["distance"], data["flows"])
+    result = minimize(problem, MemeticMEDAD(), ("n_eval", 20_000), seed=seed)
+    assert result.F.tolist() == sorted(data["front"].tolist())

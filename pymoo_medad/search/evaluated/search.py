@@ -162,10 +162,7 @@ class EvaluatedSearch:
         outputs = np.full((_BATCH, len(self._steps)), np.nan)
         outputs[len(walker) :] = np.column_stack([pool.F[members], np.zeros(count)])
         weights = self._scaled(
-            [
-                *(walkers[k].subproblem for k in walker),
-                *rng.integers(len(self._weights), size=count),
-            ],
+            [*(walkers[k].subproblem for k in walker), *self._regions(pool.F[members])],
             np.append(penalties[walker], np.full(count, penalties.mean())),
         )
 
@@ -178,7 +175,9 @@ class EvaluatedSearch:
         draw_moves(arm, low, high, new_key(rng), np.empty(1, dtype=np.uint64), moves)
         order = np.argsort(self._model.rate(parents, moves, weights), axis=1, kind="stable")
         # Some go unsteered, or the model would hide what it has not learned, as on a plateau.
-        order[rng.random(_BATCH) < _UNSTEERED] = np.arange(_CANDIDATES)
+        is_unsteered = rng.random(_BATCH) < _UNSTEERED
+        is_unsteered[: len(walker)] |= np.array([each.is_scout for each in walkers])[walker]
+        order[is_unsteered] = np.arange(_CANDIDATES)
         tours, made = np.empty_like(parents), np.empty(_BATCH, dtype=np.int64)
         make_first_unseen(parents, moves, order, self._seen.table(), tours, made)
         pool.wear(members[made[len(walker) :] < 0], _EXHAUSTED)
@@ -190,6 +189,11 @@ class EvaluatedSearch:
             tours, parents, outputs, weights, walker, arm, moves[np.arange(_BATCH), made]
         )
 
+    def _regions(self, F: np.ndarray) -> np.ndarray:
+        """For each point, the sub-problem to whose best value it comes closest."""
+        weights = self._scaled(slice(None))[:, :-1]
+        return (F @ weights.T - weighted(self.held.F, weights)).argmin(axis=1)
+
     def _renewed_walkers(self, rng: np.random.Generator) -> list[Walker]:
         """The walkers share the weights between them, and often go to the ends."""
         walkers, (size, n_obj) = self._walkers, self._weights.shape
@@ -200,9 +204,9 @@ class EvaluatedSearch:
                 leading = self._weights[:, rng.integers(n_obj) if n_obj > 2 else 0]
                 i = int(np.argsort(leading, kind="stable")[round(share * (size - 1))])
                 start = self.held[[i]]
-                walkers[k : k + 1] = [
-                    Walker.start(i, start.tours[0], _outputs(start)[0], self._n_steps, before)
-                ]
+                new = Walker.start(i, start.tours[0], _outputs(start)[0], self._n_steps, before)
+                is_stuck = before is not None and before.is_stuck and len(self.archive) > 0
+                walkers[k : k + 1] = [new.as_scout(rng) if is_stuck else new]
         return walkers
 
     def accept(self, batch: Batch, rng: np.random.Generator) -> tuple[np.ndarray, bool]:

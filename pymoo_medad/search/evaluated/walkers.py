@@ -7,7 +7,7 @@ A batch tries several moves on each walker. All that pass and do not touch are m
 tour is evaluated with the next batch, and given up if it disappoints.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,7 @@ class Walker:
     heat: float  # a factor on the first temperature; it rises while episodes are fruitless
     age: int = 0
     is_fruitful: bool = False
+    is_scout: bool = False  # unsteered, or the model would lead it back to the known tours
 
     @classmethod
     def start(
@@ -58,6 +59,24 @@ class Walker:
             factor = 1 / _HEATING if before.is_fruitful else _HEATING
             penalty, heat = before.penalty, min(max(before.heat * factor, 1.0), _MOST_HEAT)
         return cls(subproblem, tour, outputs, tour, outputs, length, penalty, heat)
+
+    @property
+    def is_stuck(self) -> bool:
+        """Even the hottest episode has found nothing, in a run that is long for its size."""
+        is_late = self.length >= _LONGEST_EPISODE * len(self.tour) ** 2
+        return is_late and self.heat >= _MOST_HEAT and not self.is_fruitful
+
+    def as_scout(self, rng: np.random.Generator) -> "Walker":
+        """It starts from a random tour instead, and has twice as long."""
+        return replace(
+            self,
+            tour=rng.permutation(self.tour),
+            outputs=None,
+            safe_outputs=np.full_like(self.safe_outputs, np.inf),
+            length=2 * self.length,
+            heat=1.0,
+            is_scout=True,
+        )
 
     @property
     def temperature(self) -> float:
