@@ -17,19 +17,19 @@ from pymoo_medad.search.edges.queue import Queue
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
 # Bands and slack are in units of WeightedSums.edge_cost.
-_OPENING_MOVES = (3, 5)  # the most edges in a move, in the first rounds
+_OPENING_MOVES = (3, 6)  # the most edges in a move, in the first rounds
 _BANDS = 0.03 * 1.5 ** np.arange(8)
 _MOVES_IN_A_BAND = 6
 _DEEP_MOVES = (8, 8, 9, 9, 10)
 _BAND_FOR_OPTIMA = 0.1
-_SLACK = 0.4
-_BEST_EDGES = 2
+_SLACKS = (0.2, 0.2, 0.25, 0.3, 0.4)  # by round
+_BEST_EDGES = 3
 _MOST_BREADTH = 8
 _SAMPLE_FOR_EDGES = 40
 _STEPS_PER_CITY = 12_000
 _FEWEST_STEPS, _MOST_STEPS = 500_000, 6_000_000
 _FULL_JOBS = 6
-_STRIDES = (1, 5, 7, 7, 11)  # by round; see Reach
+_STRIDES = (2, 7, 11, 7, 7, 11)  # by round; see Reach
 _MOST_PER_ROUND = 2_000_000
 _SHORTEST_ROUND = 5
 _COUNTERS = ("round", "breadth", "generations_in_round", "next_region", "steps_per_tour")
@@ -114,6 +114,7 @@ class ParetoSearch:
         max_edges, band = self._reach()
         stride = _STRIDES[min(self._round, len(_STRIDES) - 1)]
         stride = max(stride - 2 * self._breadth, 1)
+        slack = _SLACKS[min(self._round, len(_SLACKS) - 1)] * 1.4**self._breadth
         steps_left = min(max(_STEPS_PER_CITY * n, _FEWEST_STEPS), _MOST_STEPS)
         budget = steps_left // _FULL_JOBS
         plan = Plan([], [], [])
@@ -131,7 +132,7 @@ class ParetoSearch:
             unit = sums.edge_cost(i)
             reach = Reach(
                 max_edges,
-                (_SLACK * 1.4**self._breadth + band) * unit,
+                (slack + band) * unit,
                 budget,
                 stride,
                 int(rng.integers(stride)),
