@@ -1,9 +1,10 @@
 """The test sets of the learning community, beside the figures that it has published.
 
-    python benchmarks/neural.py [SET ...] [--count N]
+    python benchmarks/neural.py [SET ...] [--count N] [--lkh N]
 
 Each instance gets one second in all on both cores, with at most 101 points, or 105 for three
 objectives. The published times are from other machines. It goes on where it stopped.
+--lkh also runs the best published method, WS-LKH, on the first N instances.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import json
 import time
 from pathlib import Path
 
+import lkh
 import moocore
 import numpy as np
 from cases import data_folder, print_table
@@ -31,7 +33,13 @@ def measure(name, points, reference):
     return time.perf_counter() - start, moocore.hypervolume(F, ref=reference) / reference.prod()
 
 
-def row_of(name, count, folder):
+def lead_over_lkh(points, reference, ours):
+    whole = MOTSP(np.rint(1e4 * MOTSP.from_coordinates(points).costs))  # LKH takes whole numbers
+    F = lkh.weighted_sums(whole) / 1e4
+    return ours - moocore.hypervolume(F, ref=reference) / reference.prod()
+
+
+def row_of(name, count, n_with_lkh, folder):
     with (data_folder("neural") / "published.csv").open() as file:
         published = sorted(
             (r for r in csv.DictReader(file) if r["set"] == name), key=lambda r: r["hv"]
@@ -41,10 +49,12 @@ def row_of(name, count, folder):
         folder / f"{name}.json",
     )
     runs = json.loads(path.read_text()) if path.is_file() else []
-    for points in np.load(data_folder("neural") / f"{name}.npy")[len(runs) : count]:
+    instances = np.load(data_folder("neural") / f"{name}.npy")
+    for points in instances[len(runs) : count]:
         runs.append(measure(name, points, reference))
         path.write_text(json.dumps(runs))
     seconds, volumes = np.transpose(runs)
+    leads = [lead_over_lkh(p, reference, v) for p, v in zip(instances[:n_with_lkh], volumes)]
     learned = [row for row in published if row["method"].startswith(("GIMF", "EMNH"))]
     peers = (
         f"{row['hv']}, {row['method']}, {float(row['seconds_200_instances']) / 200:.3g} s"
@@ -56,6 +66,7 @@ def row_of(name, count, folder):
         f"{volumes.mean():.4f}",
         f"{seconds.mean():.2f} ({seconds.max():.2f})",
         *peers,
+        f"{np.mean(leads):+.4f} ({min(leads):+.4f})" if leads else "-",
     ]
 
 
@@ -63,11 +74,13 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=list(SECONDS))
     parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--lkh", type=int, default=0)
     parser.add_argument("--out", type=Path, default=Path("results/neural"))
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     minimize(random_motsp(20), MemeticMEDAD(), ("time", 0.1))  # compiles
     print_table(
-        "set | instances | ours | seconds each (worst) | best published | best published, learned",
-        (row_of(name, options.count, options.out) for name in options.sets),
+        "set | instances | ours | seconds each (worst) | best published | best published, learned "
+        "| lead over WS-LKH here (worst)",
+        (row_of(name, options.count, options.lkh, options.out) for name in options.sets),
     )

@@ -197,6 +197,12 @@ def test_a_value_for_no_road(write, mark):
         assert read(path, "only negative cost is -1").costs[0, 1, 2] == -1
 
 
+@pytest.mark.parametrize("frame", ["{}{}\nSource: our survey of May\n", "{},km,km,km\n{}"])
+def test_a_faulty_cell_is_blamed_and_not_what_surrounds_the_table(write, frame):
+    with pytest.raises(ValueError, match="'3o' is not a number"):
+        read(write(frame.format("city,A,B,C\n", "A,0,1,2\nB,1,0,3o\nC,2,3,0\n")))
+
+
 def test_positions_are_no_objective(write):
     rows = [("name", "lat", "lon"), ("Fir", 1, 1), *((n, *p) for n, p in zip(NAMES, LAT_LON))]
     problem = read(write(lines(named(KM))), positions=write(lines(rows[:1] + rows[:0:-1]), "p.csv"))

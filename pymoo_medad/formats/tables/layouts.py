@@ -36,7 +36,7 @@ def read_table(source: Source, grid: Grid, options: Options) -> CostData:
         readers = [_tidied(_records)]
     else:
         readers = [_tidied(read_stacked), read_matrix, _tidied(_framed_matrix), _tidied(_records)]
-    errors = []
+    errors: dict[Reader, FormatError] = {}
     for reader in readers:
         try:
             with source.attempt():
@@ -46,9 +46,11 @@ def read_table(source: Source, grid: Grid, options: Options) -> CostData:
         except _OtherLayout:
             pass
         except FormatError as error:
-            if reader not in (read_matrix, _tidied(_framed_matrix)) or _resembles_matrix(grid):
-                errors.append(error)
-    raise errors[0] if errors else _unknown(source, grid)
+            is_framed = reader is _tidied(_framed_matrix)
+            if not (is_framed or reader is read_matrix) or _resembles_matrix(grid):
+                # The bare matrix's error would blame a note, and not the faulty cell.
+                errors[read_matrix if is_framed else reader] = error
+    raise next(iter(errors.values())) if errors else _unknown(source, grid)
 
 
 @cache
