@@ -1,4 +1,4 @@
-"""prove_front beside the epsilon-constraint method on OR-Tools' CP-SAT, each on both cores.
+"""prove_front beside the epsilon-constraint method on OR-Tools' CP-SAT.
 
     python benchmarks/proof.py [CASE ...] [--peer-seconds S]
 
@@ -32,7 +32,8 @@ def epsilon_constraint(costs, seconds):
         if points:
             model.add(f2 < points[-1][1])
         model.minimize(f1)
-        solver.parameters.num_workers = 2
+        # Its quickest setting on two cores. Without these cuts it takes dozens of times as long.
+        solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
         solver.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0.01)
         if (status := solver.solve(model)) != cp_model.OPTIMAL:
             return points, status == cp_model.INFEASIBLE
@@ -63,7 +64,7 @@ def row_of(name, T, peer_seconds):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES)
-    parser.add_argument("--peer-seconds", type=float, default=100)
+    parser.add_argument("--peer-seconds", type=float, default=200)
     options = parser.parse_args()
     for kind in ("euclidean", "asymmetric"):  # compiles
         prove_front(random_motsp(12, kind=kind))
