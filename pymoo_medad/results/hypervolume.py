@@ -5,8 +5,12 @@ import math
 import moocore
 import numpy as np
 
+from pymoo_medad._jit import kernel
+
 _STEPS = 3e8  # comparisons for one estimate
-_MOST_BY_DIRECTIONS = 10
+_MOST_BY_DIRECTIONS = 7
+_BATCH, _MOST_BATCHES = 2**15, 64
+_ENOUGH_HITS = 15_000  # for a standard error below 1%
 
 
 def default_reference(F: np.ndarray) -> np.ndarray:
@@ -29,30 +33,40 @@ def hypervolume(F: np.ndarray, reference: np.ndarray, exponent: int = 0) -> floa
         return 0.0
     (count, n_obj), longest = sides.shape, sides.max(axis=0)
     sides, origin = sides / longest, np.zeros(n_obj)
-    n_samples = int(np.clip(_STEPS / sides.size, 2**12, 2**16))
     if n_obj == 1:
         share = 1.0
     elif n_obj <= 4 or (n_obj <= 8 and count ** (n_obj / 2 + 0.5) < 1e9):
         share = moocore.hypervolume(-sides, ref=origin)
     elif n_obj <= _MOST_BY_DIRECTIONS and sides.prod(axis=1).sum() > 1:
+        n_samples = int(np.clip(_STEPS / sides.size, 2**12, 2**16))
         share = moocore.hv_approx(-sides, ref=origin, nsamples=n_samples)
     else:
-        share = _union_of_boxes(sides, n_samples)
+        share = _union_of_boxes(sides)
     return float(share * 10 ** (math.fsum(np.log10(longest)) - exponent))
 
 
-def _union_of_boxes(sides: np.ndarray, n_samples: int) -> float:
-    """Karp and Luby's estimate: a point drawn from a box counts 1 / the boxes that hold it."""
+def _union_of_boxes(sides: np.ndarray) -> float:
+    """Karp and Luby's estimate: a point drawn from a box counts unless a larger box holds it."""
+    sides = sides[np.argsort(-sides.prod(axis=1), kind="stable")]
     rng, volumes = np.random.default_rng(0), sides.prod(axis=1)
-    boxes = rng.choice(len(sides), n_samples, p=volumes / volumes.sum())
-    points, columns, total = (
-        sides[boxes] * rng.random((n_samples, sides.shape[1])),
-        sides.T.copy(),
-        0.0,
-    )
-    for block in np.array_split(points, 1 + n_samples * len(sides) // 2**20):
-        inside = np.ones((len(block), len(sides)), dtype=bool)
-        for values, limits in zip(block.T, columns):
-            inside &= values[:, None] <= limits
-        total += (1 / inside.sum(axis=1)).sum()
-    return float(volumes.sum() * total / n_samples)
+    n_drawn = n_hits = 0
+    while n_hits < _ENOUGH_HITS and n_drawn < _BATCH * _MOST_BATCHES:
+        boxes = np.repeat(np.arange(len(sides)), rng.multinomial(_BATCH, volumes / volumes.sum()))
+        points = sides[boxes] * rng.random((_BATCH, sides.shape[1]))
+        n_drawn, n_hits = n_drawn + _BATCH, n_hits + count_first(sides, boxes, points)
+    return float(volumes.sum() * n_hits / n_drawn)
+
+
+@kernel
+def count_first(sides: np.ndarray, boxes: np.ndarray, points: np.ndarray) -> int:
+    """How many points lie in no box before their own."""
+    count = len(points)
+    for row in range(len(points)):
+        for box in range(boxes[row]):
+            is_inside = True
+            for k in range(sides.shape[1]):
+                is_inside &= points[row, k] <= sides[box, k]
+            if is_inside:
+                count -= 1
+                break
+    return count

@@ -21,3 +21,11 @@ def test_32_objectives_by_inclusion_and_exclusion():
     exact = a.prod() + b.prod() - np.minimum(a, b).prod()
     assert hypervolume(-np.array([a, b]), np.zeros(32)) == pytest.approx(exact, rel=0.01)
     assert module.unit_exponent(-np.array([a, b]) * 1e20, np.zeros(32)) in (639, 640)
+
+
+def test_a_point_counts_only_for_the_first_box_that_holds_it():
+    rng = np.random.default_rng(0)
+    sides, boxes = rng.random((30, 4)), rng.integers(30, size=500)
+    points = sides[boxes] * rng.random((500, 4))
+    firsts = [(point <= sides).all(axis=1).argmax() for point in points]
+    assert 0 < module.count_first(sides, boxes, points) == np.count_nonzero(firsts == boxes) < 500
