@@ -46,11 +46,18 @@ def read_table(source: Source, grid: Grid, options: Options) -> CostData:
         except _OtherLayout:
             pass
         except FormatError as error:
-            is_framed = reader is _tidied(_framed_matrix)
-            if not (is_framed or reader is read_matrix) or _resembles_matrix(grid):
-                # The bare matrix's error would blame a note, and not the faulty cell.
-                errors[read_matrix if is_framed else reader] = error
-    raise next(iter(errors.values())) if errors else _unknown(source, grid)
+            errors[reader] = error
+    raise _likeliest(errors, grid) or _unknown(source, grid)
+
+
+def _likeliest(errors: dict[Reader, FormatError], grid: Grid) -> FormatError | None:
+    """The first error that is to the point."""
+    framed, misleading = _tidied(_framed_matrix), []
+    if errors.keys() & {read_matrix, framed} and not _resembles_matrix(grid):
+        misleading = [read_matrix, framed]
+    elif framed in errors:  # the bare matrix's error would blame a note, and not the faulty cell
+        misleading = [read_matrix]
+    return next((error for reader, error in errors.items() if reader not in misleading), None)
 
 
 @cache
