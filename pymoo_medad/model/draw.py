@@ -11,7 +11,7 @@ import numpy as np
 
 from pymoo_medad._jit import inlined, kernel
 from pymoo_medad._rng import below, open_stream, quick_uniform, uniform
-from pymoo_medad.model.head import first_trial
+from pymoo_medad.model.head import first_trial, prefetch
 from pymoo_medad.model.memory import CEILING, CITIES, HEAD, SPILL, UNIT, Memory
 from pymoo_medad.model.prior import appeal, power, pseudo_distance
 from pymoo_medad.model.roulette import first_above
@@ -136,6 +136,13 @@ def _beyond_head(
     return _weigh_all(memory, work, lane, i, s, row, n_left)
 
 
+@inlined
+def _prefetch_list(memory: Memory, row: int) -> None:
+    prefetch(memory.n_listed[row:])
+    prefetch(memory.cities[row])
+    prefetch(memory.appeal[row, HEAD:])
+
+
 @kernel
 def draw(
     memory: Memory,
@@ -168,6 +175,9 @@ def draw(
                 lanes[lane, _CHOSEN] = memory.line_cities[row, CITIES + slot % HEAD]
                 lanes[lane, _MISSED] = slot // HEAD
             for lane in range(n_lanes):
+                if lanes[lane, _MISSED]:
+                    _prefetch_list(memory, lanes[lane, _ROW])
+            for lane in range(n_lanes):
                 chosen = lanes[lane, _CHOSEN]
                 if lanes[lane, _MISSED]:
                     row = lanes[lane, _ROW]
@@ -176,6 +186,7 @@ def draw(
                     chosen = np.uint64(_beyond_head(memory, work, lane, i, s, row, n_left))
                 own_tours[lane, step] = chosen
                 lanes[lane, _ROW] = lanes[lane, _FIRST_ROW] + chosen
+                prefetch(memory.line[lanes[lane, _ROW]])
                 work.unvisited[lane, chosen] = 0.0
                 last = work.left[lane, np.uint64(n_left - 1)]
                 hole = work.place[lane, chosen]

@@ -14,6 +14,14 @@ from numba.extending import intrinsic, overload
 from pymoo_medad._jit import inlined
 from pymoo_medad.model.memory import CEILING, CITIES, HEAD, SPILL
 
+_ZERO = HEAD  # the index of a lane that holds zero
+# Each half is summed on its own first, since moves between halves are slow.
+_RUNNING_SUM_STEPS = (
+    [_ZERO, 0, 1, 2, _ZERO, 4, 5, 6],
+    [_ZERO, _ZERO, 0, 1, _ZERO, _ZERO, 4, 5],
+    [_ZERO, _ZERO, _ZERO, _ZERO, 3, 3, 3, 3],
+)
+
 
 def _spin_head(line: np.ndarray, unvisited: np.ndarray, rest: float, fraction: float) -> int:
     """Return the slot that `fraction` of all the weight falls on, or HEAD if it is in `rest`."""
@@ -33,7 +41,7 @@ def _spin_vectors(context: Any, line: Any, unvisited: Any, rest: Any, fraction: 
             context.make_array(signature.args[k])(context, builder, args[k]).data for k in (0, 1)
         )
 
-        def lanes(vector: Any, indices: list[int]) -> Any:  # index HEAD gives zero
+        def lanes(vector: Any, indices: list[int]) -> Any:
             order = ir.Constant(ir.VectorType(i32, HEAD), indices)
             return builder.shuffle_vector(vector, zeros, order)
 
@@ -45,8 +53,8 @@ def _spin_vectors(context: Any, line: Any, unvisited: Any, rest: Any, fraction: 
             flags = builder.insert_element(flags, flag, i32(slot))
         weights = builder.load(builder.bitcast(line, floats.as_pointer()), align=4)
         sums = weights = builder.fmul(weights, flags)
-        for shift in (1, 2, 4):
-            sums = builder.fadd(sums, lanes(sums, [HEAD] * shift + list(range(HEAD - shift))))
+        for addends in _RUNNING_SUM_STEPS:
+            sums = builder.fadd(sums, lanes(sums, addends))
 
         total = builder.fadd(builder.extract_element(sums, i32(HEAD - 1)), args[2])
         point = builder.insert_element(zeros, builder.fmul(total, args[3]), i32(0))
@@ -73,3 +81,26 @@ def first_trial(
     """Return the slot of the next city in the head of `lines[row]`, or HEAD for a miss."""
     line = lines[row]
     return _spin_head(line, unvisited, line[SPILL] + np.float32(n_left) * line[CEILING], fraction)
+
+
+def prefetch(array: np.ndarray) -> None:
+    """Have the processor load the start of an array that will soon be read."""
+
+
+@intrinsic
+def _prefetch_memory(context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        i32 = ir.IntType(32)
+        address = ir.IntType(8).as_pointer()
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        kind = ir.FunctionType(ir.VoidType(), [address, i32, i32, i32])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)
+        hints = [i32(0), i32(3), i32(1)]  # for reading, into all caches, as data
+        builder.call(function, [builder.bitcast(data, address), *hints])
+
+    return types.void(array), generate
+
+
+@overload(prefetch, jit_options={"_nrt": False, "forceinline": True})
+def _compiled_prefetch(array):  # type: ignore[no-untyped-def]
+    return lambda array: _prefetch_memory(array)
