@@ -9,7 +9,7 @@ import threading
 import time
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from queue import SimpleQueue
 from typing import Any
@@ -161,15 +161,29 @@ class ThreadPool:
         else:
             self._lead = min(self._lead + _LEAD_UP, _MOST_LEAD)
 
-    def map(self, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
-        """Call the jobs, at least one, and return their results in order."""
-        results: list[Any] = [None] * len(jobs)
+    def map(self, jobs: Iterable[Callable[[], Any]]) -> list[Any]:
+        """Call the jobs, and return their results in order.
 
-        def call(index: int) -> None:
-            results[index] = jobs[index]()
+        Jobs are taken one at a time, so a generator plans the next while other threads work.
+        """
+        numbered = enumerate(jobs)
+        taking = threading.Lock()
+        has_ended = threading.Event()
+        results = {}
 
-        self.run(call, len(jobs))
-        return results
+        def work(_: int) -> None:
+            try:
+                while not has_ended.is_set():
+                    with taking:
+                        index, job = next(numbered, (0, None))
+                    if job is None:
+                        return
+                    results[index] = job()
+            finally:
+                has_ended.set()
+
+        self.run(work, self.size)
+        return [results[index] for index in range(len(results))]
 
     def close(self) -> None:
         _stop_helpers(self._helpers)

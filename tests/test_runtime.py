@@ -1,6 +1,7 @@
 """Threads."""
 
 import gc
+import itertools
 import threading
 import time
 from types import SimpleNamespace
@@ -67,3 +68,20 @@ def test_the_quicker_of_threads_and_no_threads_gets_most_of_the_work(monkeypatch
         n_together += len(starts) > 1
         clock.now += seconds_together if len(starts) > 1 else 0.008
     assert n_together > 360 if seconds_together < 0.008 else 0 < n_together < 40
+
+
+def test_jobs_are_planned_while_others_run_and_keep_their_order():
+    has_planned_more = threading.Event()
+
+    def jobs():
+        yield lambda: has_planned_more.wait(timeout=30)
+        has_planned_more.set()
+        yield from (lambda k=k: k for k in range(2, 50))
+
+    assert ThreadPool(2).map(jobs()) == [True, *range(2, 50)]
+
+
+def test_no_job_is_begun_after_one_has_failed():
+    endless = itertools.chain([lambda: 1 / 0], itertools.repeat(lambda: time.sleep(0.001)))
+    with pytest.raises(ZeroDivisionError):
+        ThreadPool(2).map(endless)

@@ -85,7 +85,7 @@ def test_costs_of_another_shape_than_the_problems(filler):
 def test_the_default_rule_goes_on_while_the_front_improves():
     algorithm = minimize(random_motsp(16, seed=1), MemeticMEDAD(), seed=1).algorithm
     assert algorithm.last_gain > 2
-    assert algorithm.n_gen - 1 == algorithm.last_gain + 120
+    assert algorithm.n_gen - 1 == algorithm.last_gain + 95
 
 
 def test_a_deadline_stops_the_kernels(monkeypatch):

@@ -161,11 +161,11 @@ def test_lin_kernighan_leaves_no_improving_3_opt_move(n, kind, seed, n_kicks):
     assert min(plain.tour_cost(weighted, other)[0] for other in neighbours) >= lengths[-1]
 
 
-def explored(problem, tour, max_edges, slack, index=NO_FRONT, view=None):
+def explored(problem, tour, max_edges, slack, index=NO_FRONT, view=None, stride=1):
     n, reports, reach = (
         problem.n_var,
         finds_for(problem, index),
-        pareto_moves.Reach(max_edges, slack, 10**9),
+        pareto_moves.Reach(max_edges, np.array([slack]), 10**9, stride),
     )
     workspace = pareto_moves.new_workspace(n, 2, 16)
     pareto_moves.explore(graph_of(view or problem, 12), workspace, tour[None], reach, reports)
@@ -231,3 +231,14 @@ def test_weighted_sums_and_regions():
     assert np.array_equal(best_row, values.argmin(axis=0))
     assert np.array_equal(region, (values - values.min(axis=0)).argmin(axis=1))
     assert (sums.offer(F)[0] == -1).all()
+
+
+@given(st.integers(8, 11), kinds, st.integers(0, 99))
+def test_the_shortest_moves_start_from_every_edge_whatever_the_stride(n, kind, seed):
+    problem, tour = random_motsp(n, seed=seed, kind=kind), shuffled(n, seed)
+    symmetric = problem.symmetric
+    neighbours = within_k_edges(tour, 2 if symmetric else 3, symmetric)
+    shortest = {plain.edges(other, symmetric) for other in neighbours}
+    shortest.discard(plain.edges(tour, symmetric))
+    found = explored(problem, tour, 5, 100.0, stride=1000)
+    assert shortest <= found < explored(problem, tour, 5, 100.0)

@@ -1,5 +1,7 @@
 """Choosing which weighted sums a generation improves, and how."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pymoo_medad._rng import new_key
@@ -41,13 +43,13 @@ class ImprovementPlanner:
 
     def plan(
         self, incumbents: np.ndarray, pareto: ParetoSearch, rng: np.random.Generator
-    ) -> list[Improvement]:
+    ) -> Iterator[Improvement]:
         is_first = self.n_planned == 0
         n_gaps = int(self._parameters.most_gaps * pareto.backlog) if self.has_swept else 0
-        gaps = find_gaps(self._archive, self._sums, n_gaps, rng)
-        subproblems = self._next_subproblems()
-        jobs = [self._improvement(i, incumbents, is_first, pareto, rng) for i in subproblems]
-        return jobs + [self._filling(gap, incumbents, pareto, rng) for gap in gaps]
+        for subproblem in self._next_subproblems():
+            yield self._improvement(subproblem, incumbents, is_first, pareto, rng)
+        for gap in find_gaps(self._archive, self._sums, n_gaps, rng):
+            yield self._filling(gap, incumbents, pareto, rng)
 
     def _next_subproblems(self) -> list[int]:
         per_generation = self._parameters.per_generation

@@ -41,6 +41,7 @@ class Exploration(NamedTuple):
 
     subproblem: int
     tours: np.ndarray
+    rows: np.ndarray  # where the tours are in the queue
     good_tours: np.ndarray
     n_candidates: int
     most_edges: int
@@ -51,6 +52,7 @@ class Exploration(NamedTuple):
 class Outcome(NamedTuple):
     """What a job has found, and what that took."""
 
+    job: Improvement | Exploration
     found: np.ndarray  # the tours near the front; an improvement's own result comes first
     n_explored: int = 0
     n_steps: int = 0
@@ -68,7 +70,7 @@ class Jobs:
         n = self.shared.costs.shape[1]
         reports = new_reports(self.shared, job.band, _ROOM_FOR_OPTIMA)
         if self.shared.halt[0] and not job.is_essential:
-            return Outcome(reports.tours[:0])
+            return Outcome(job, reports.tours[:0])
 
         graph = self._graph(job, job.view, job.weights, job.noise, job.key)
         tour = np.empty(n, dtype=np.uint16)
@@ -80,7 +82,7 @@ class Jobs:
         lin_kernighan.improve(graph, workspace, tour, job.n_kicks, job.key, reports)
         if job.view.symmetric != self.shared.symmetric:
             tour = self._better_direction(tour, graph.pricing.weighted)
-        return Outcome(np.vstack([tour, reports.tours[: reports.n_found[0]]]))
+        return Outcome(job, np.vstack([tour, reports.tours[: reports.n_found[0]]]))
 
     def explore(self, job: Exploration) -> Outcome:
         n_obj, n, _ = self.shared.costs.shape
@@ -90,7 +92,7 @@ class Jobs:
         n_steps = 0
         for view in reversed(self.views):
             if self.shared.halt[0]:
-                return Outcome(np.concatenate(found))
+                return Outcome(job, np.concatenate(found))
             graph = self._graph(job, view, self.sums.weights[job.subproblem])
             workspace = pareto_moves.new_workspace(n, n_obj, job.most_edges)
             reports = new_reports(self.shared, job.band, _ROOM_FOR_NEIGHBORS)
@@ -98,7 +100,7 @@ class Jobs:
             tours = tours[:n_explored]
             n_steps += steps
             found.append(reports.tours[: reports.n_found[0]])
-        return Outcome(np.concatenate(found), len(tours), n_steps)
+        return Outcome(job, np.concatenate(found), len(tours), n_steps)
 
     def _graph(
         self,

@@ -33,7 +33,7 @@ def _stand_ins() -> tuple[Graph, Reports, np.ndarray]:
 def _compile_helpers_half() -> None:
     graph, reports, tour = _stand_ins()
     workspace = pareto_moves.new_workspace(_N, 2, _N)
-    reach = pareto_moves.Reach(2, 0.0, 0)
+    reach = pareto_moves.Reach(2, np.zeros(1), 0)
     pareto_moves.explore(graph, workspace, tour[None], reach, reports)
     list_edges(graph, find_candidates(graph.pricing.weighted, True), 1, tour[None], 1)
 

@@ -14,19 +14,19 @@ class ImprovementParameters:
     per_generation: int = 12
     share_restarted: float = 0.35
     """These start from a new greedy tour, not from the incumbent."""
-    noise: float = 0.1
+    noise: float = 0.07
     """The largest share by which edge costs are disturbed, which leads to new local optima."""
     share_varied_at_ends: float = 0.5
     """The end points need exact weights, too."""
     n_nearest_weights: int = 3
     """The neighbours towards which the weights may lean, by up to half of the way."""
 
-    most_gaps: int = 36
+    most_gaps: int = 48
     """Further jobs in a generation, in proportion to the backlog of Pareto local search."""
     effort_in_gaps: float = 0.5
 
-    kicks_per_city: float = 0.4
-    fewest_kicks: int = 5
+    kicks_per_city: float = 0.38
+    fewest_kicks: int = 18
     most_kicks: int = 400
     path_kick_divisor: int = 3
     """A path gets fewer kicks, since its free ends make each dearer."""
@@ -53,27 +53,33 @@ class ParetoParameters:
 
     is_enabled: bool = True
 
-    opening_moves: tuple[int, ...] = (3, 6)
+    opening_moves: tuple[int, ...] = (6,)
     """The most edges in a move, in the first rounds. Then wide and deep rounds alternate."""
-    bands: tuple[float, ...] = tuple(0.03 * 1.5**k for k in range(8))
+    bands: tuple[float, ...] = tuple(0.05 * 1.5**k for k in range(7))
     """How far behind the front the wide rounds reach, in turn."""
     wide_moves: int = 6
     deep_moves: tuple[int, ...] = (8, 8, 9, 9, 10)
     band_for_optima: float = 0.1
     """A local optimum may lead somewhere new, so it may lie further behind than a neighbour."""
-    slacks: tuple[float, ...] = (0.2, 0.2, 0.25, 0.3, 0.4)
+    slacks: tuple[float, ...] = (0.25, 0.33, 0.36, 0.45)
     """By round: how much a partial move may lose."""
-    strides: tuple[int, ...] = (2, 7, 11, 7, 7, 11)
-    """By round: one in so many edges starts a move."""
+    strides: tuple[int, ...] = (9, 23, 23, 15, 15, 11)
+    """By round: one in so many edges starts a long move."""
 
-    n_candidates: int = 3
+    slack_per_lag: float = 0.5
+    """A tour that already lags behind the best of its region may lose that much less."""
+    least_slack: float = 0.05
+    extra_slack: float = 0.1
+    """For the shortest moves."""
+
+    n_candidates: int = 4
     """The edges that each city takes from its candidate set."""
     most_edges_per_city: int = 12
     n_sampled_tours: int = 40
     """The nearby archive members whose edges a move may add."""
 
     # The work of a generation, in steps along partial moves
-    steps_per_city: int = 12_000
+    steps_per_pair_of_cities: int = 360
     fewest_steps: int = 500_000
     most_steps: int = 6_000_000
     n_full_jobs: int = 6
@@ -109,13 +115,13 @@ class EdgeParameters:
     enumerates_tiny_problems: bool = True
 
     # The default stop: generations per city, and the range that they are kept in
-    patience_per_city: int = 2
-    patience_range: tuple[int, int] = (120, 200)
-    generations_per_city: int = 7
-    generations_range: tuple[int, int] = (400, 700)
+    patience_per_city: float = 1.2
+    patience_range: tuple[int, int] = (95, 130)
+    generations_per_city: float = 4.2
+    generations_range: tuple[int, int] = (320, 450)
 
     # With three objectives or more, new points never run out, so only a clear lead is a gain.
     least_lead: float = 0.003
     """As a share of the weighted sum."""
-    stop_with_more_objectives: tuple[int, int] = (20, 100)
+    stop_with_more_objectives: tuple[int, int] = (16, 78)
     """The patience, and the most generations."""

@@ -56,13 +56,18 @@ class Workspace(NamedTuple):
 
 
 class Reach(NamedTuple):
-    """How much of a tour's neighbourhood is searched."""
+    """How much of each tour's neighbourhood is searched.
+
+    A long move can be found from many of its edges, and on many similar tours, so only one edge in
+    `stride` starts one. The others start only the shortest moves, which cost little to try.
+    """
 
     max_edges: int  # in one move
-    slack: float
+    slacks: np.ndarray  # for each tour
     budget: int  # of steps
-    stride: int = 1  # a move can be found from many of its edges, so only so many start one
+    stride: int = 1
     phase: int = 0
+    extra_slack: float = 0.0  # for the shortest moves
 
 
 def new_workspace(n: int, n_obj: int, width: int) -> Workspace:
@@ -250,7 +255,8 @@ def explore(
     n = tours.shape[1]
     path = work.path
     n_steps = 0
-    (max_edges, slack, budget, stride, phase) = reach
+    most_edges, slacks, budget, stride, phase, extra_slack = reach
+    fewest_edges = 2 if graph.symmetric else 3
     shared = reports.shared
     means = graph.pricing.weighted.costs
     n_skewed = len(means) if graph.symmetric != shared.symmetric else 0
@@ -270,8 +276,15 @@ def explore(
         signature = signature_of(cities, graph.symmetric)
         _list_steps(graph, work)
         n_steps += _STEPS_TO_LOAD_A_CITY * n
-        for start in range((phase + row) % stride, n_starts, stride):
-            t1 = start % n
+        next_long_start = (phase + row) % stride
+        for start in range(n_starts):
+            max_edges = fewest_edges
+            slack = slacks[row] + extra_slack
+            if start == next_long_start:
+                max_edges = most_edges
+                slack = slacks[row]
+                next_long_start += stride
+            t1 = np.int64(wrap(start, n))
             path[0] = t1
             way = -1 if start < n else 1
             path[1] = beside(work.tour, t1, way)

@@ -5,7 +5,8 @@ them. Each round explores the archive anew, and every tour it meets within a ban
 When none is left the next round starts, with a wider band or larger moves.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -19,14 +20,6 @@ from pymoo_medad.search.edges.queue import Queue
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
 _COUNTERS = ("round", "breadth", "generations_in_round", "next_region", "steps_per_tour")
-
-
-class Plan(NamedTuple):
-    """A generation's explorations, and the rows of the queue that they settle."""
-
-    explorations: list[Exploration]
-    rows: list[np.ndarray]  # where each exploration's tours are in the queue
-    outdated: list[np.ndarray]  # rows that have fallen too far behind the front
 
 
 class ParetoSearch:
@@ -46,6 +39,7 @@ class ParetoSearch:
         self.generations_in_round = 0
         self.next_region = 0
         self.steps_per_tour = parameters.first_guess_per_city * circuit.n_nodes
+        self._settled: list[np.ndarray] = []  # rows of the queue that this generation is done with
 
     def stored(self) -> dict[str, Any]:
         counters = {name: getattr(self, name) for name in _COUNTERS}
@@ -115,32 +109,34 @@ class ParetoSearch:
         self.queue.add(archive.tours[:], archive.F, archive.region)
         self.queue.add(leftovers.tours[:], leftovers.F, leftovers.region)
 
-    def plan(self, rng: np.random.Generator) -> Plan:
-        """Return a generation's explorations, one per region in turn."""
-        tuning = self._parameters
-        plan = Plan([], [], [])
-        if not tuning.is_enabled:
-            return plan
+    def plan(self, rng: np.random.Generator) -> Iterator[Exploration]:
+        """Start a generation. Its explorations are planned as they are taken."""
+        if not self._parameters.is_enabled:
+            return iter(())
         self._start_round_if_due()
+        self._settled = []
+        return self._explorations(rng)
 
+    def _explorations(self, rng: np.random.Generator) -> Iterator[Exploration]:
+        """One per region in turn, until the generation has its fill of work."""
+        tuning = self._parameters
         n = self._circuit.n_nodes
-        steps_left = min(max(tuning.steps_per_city * n, tuning.fewest_steps), tuning.most_steps)
+        n_steps = tuning.steps_per_pair_of_cities * n**2
+        steps_left = min(max(n_steps, tuning.fewest_steps), tuning.most_steps)
         steps_per_job = steps_left // tuning.n_full_jobs
         overhead = tuning.job_overhead + tuning.job_overhead_per_city * n
         regions = np.flatnonzero(np.bincount(self.queue.region))
         for region in np.roll(regions, -np.searchsorted(regions, self.next_region)).tolist():
             self.next_region = region + 1
             rows, outdated = self._waiting_in(region)
-            plan.outdated.append(outdated)
+            self._settled.append(outdated)
             rows = rows[: 1 + int(2 * steps_per_job / self.steps_per_tour)]  # rather too many
             if len(rows) == 0:
                 continue
-            plan.explorations.append(self._exploration(region, rows, steps_per_job, rng))
-            plan.rows.append(rows)
+            yield self._exploration(region, rows, steps_per_job, rng)
             steps_left -= int(min(steps_per_job, len(rows) * self.steps_per_tour)) + overhead
             if steps_left <= 0:
                 break
-        return plan
 
     def _waiting_in(self, region: int) -> tuple[np.ndarray, np.ndarray]:
         """The region's rows of the queue, nearest to the front first, and those too far behind."""
@@ -158,14 +154,18 @@ class ParetoSearch:
         slack = self._by_round(tuning.slacks) * tuning.slack_growth**self.breadth
         stride = max(self._by_round(tuning.strides) - tuning.stride_per_breadth * self.breadth, 1)
         phase = int(rng.integers(stride))
+        lags = self._sums.lags(self.queue.F[rows], self.queue.region[rows])
+        slacks = np.maximum(slack + band - tuning.slack_per_lag * lags, tuning.least_slack)
         unit = self._edge_cost(region)
+        reach = Reach(max_edges, slacks * unit, n_steps, stride, phase, tuning.extra_slack * unit)
         return Exploration(
             subproblem=region,
             tours=self.queue.tours[rows],
+            rows=rows,
             good_tours=self._good_tours(region, rng),
             n_candidates=tuning.n_candidates + self.breadth,
             most_edges=tuning.most_edges_per_city,
-            reach=Reach(max_edges, (slack + band) * unit, n_steps, stride, phase),
+            reach=reach,
             band=band * unit,
         )
 
@@ -178,12 +178,17 @@ class ParetoSearch:
             near = near[rng.integers(len(near), size=self._parameters.n_sampled_tours)]
         return np.concatenate([self._archive.tours[near], self._sums.recent_optima(region)])
 
-    def finish(self, plan: Plan, outcomes: list[Outcome]) -> None:
-        """Drop from the queue what has been explored."""
-        explored = [rows[: outcome.n_explored] for rows, outcome in zip(plan.rows, outcomes)]
+    def finish(self, outcomes: list[Outcome]) -> None:
+        """Drop from the queue what has been explored, or has fallen too far behind the front."""
+        explored = [
+            outcome.job.rows[: outcome.n_explored]
+            for outcome in outcomes
+            if isinstance(outcome.job, Exploration)
+        ]
         is_waiting = np.ones(len(self.queue), dtype=bool)
-        for rows in explored + plan.outdated:
+        for rows in explored + self._settled:
             is_waiting[rows] = False
+        self._settled = []
         self.queue.keep(is_waiting)
         if n_explored := sum(map(len, explored)):
             self.steps_per_tour = sum(outcome.n_steps for outcome in outcomes) / n_explored

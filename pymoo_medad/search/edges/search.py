@@ -5,8 +5,10 @@ generation iterated Lin-Kernighan search improves a few weighted sums, and Paret
 the front between them. Moves are priced from the costs, so only their results are evaluated.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,10 +22,10 @@ from pymoo_medad.problems.enumeration import all_solutions, is_enumerable
 from pymoo_medad.problems.scales import lift, objective_scales
 from pymoo_medad.problems.tours.kernels import standardize
 from pymoo_medad.search.edges.improvements import ImprovementPlanner
-from pymoo_medad.search.edges.jobs import Jobs
+from pymoo_medad.search.edges.jobs import Exploration, Improvement, Jobs
 from pymoo_medad.search.edges.loading import compile_side_by_side
 from pymoo_medad.search.edges.parameters import EdgeParameters
-from pymoo_medad.search.edges.pareto_search import ParetoSearch, Plan
+from pymoo_medad.search.edges.pareto_search import ParetoSearch
 from pymoo_medad.search.edges.reporting import SharedState
 from pymoo_medad.search.edges.views import views_of
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
@@ -94,9 +96,9 @@ class EdgeSearch:
         """Plan the generation's jobs, let the threads share them, and gather what they found."""
         circuit = self._circuit
         pareto = self._pareto
-        plan = Plan([], [], [])
+        explorations: Iterable[Exploration] = ()
         if self._planner.has_swept and len(self.archive) > 0:
-            plan = pareto.plan(generation.rng)
+            explorations = pareto.plan(generation.rng)
         incumbents = circuit.from_tours(self.incumbents.tours)
         improvements = self._planner.plan(incumbents, pareto, generation.rng)
 
@@ -104,14 +106,16 @@ class EdgeSearch:
             front = self.archive.index
             shared = SharedState(circuit.costs, circuit.symmetric, front, pareto.queue.seen, halt)
             jobs = Jobs(shared, self._views, self._sums)
-            calls = [partial(jobs.explore, exploration) for exploration in plan.explorations]
-            calls += [partial(jobs.improve, improvement) for improvement in improvements]
+            calls = chain(
+                (partial(jobs.explore, exploration) for exploration in explorations),
+                (partial(jobs.improve, improvement) for improvement in improvements),
+            )
             outcomes = generation.threads.map(calls)
 
-        pareto.finish(plan, outcomes)
-        for improvement, outcome in zip(improvements, outcomes[len(plan.explorations) :]):
-            if len(outcome.found) > 0:
-                self._sums.remember(improvement.subproblem, outcome.found[0])
+        pareto.finish(outcomes)
+        for outcome in outcomes:
+            if isinstance(outcome.job, Improvement) and len(outcome.found) > 0:
+                self._sums.remember(outcome.job.subproblem, outcome.found[0])
 
         cycles = np.concatenate([outcome.found for outcome in outcomes])
         if len(cycles) == 0:
