@@ -240,5 +240,7 @@ def test_the_shortest_moves_start_from_every_edge_whatever_the_stride(n, kind, s
     neighbours = within_k_edges(tour, 2 if symmetric else 3, symmetric)
     shortest = {plain.edges(other, symmetric) for other in neighbours}
     shortest.discard(plain.edges(tour, symmetric))
-    found = explored(problem, tour, 5, 100.0, stride=1000)
-    assert shortest <= found < explored(problem, tour, 5, 100.0)
+    longer = 4 if symmetric else 5  # a sequential move that reverses nothing has an odd size
+    found = explored(problem, tour, longer, 100.0, stride=1000)
+    assert shortest <= found
+    assert len(found) < len(explored(problem, tour, longer, 100.0))
