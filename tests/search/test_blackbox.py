@@ -136,6 +136,9 @@ def test_tours_without_objectives_come_last_by_their_violation():
     values = annealing.weighted(outputs, np.tile([1.0, 10.0, 0.0], (4, 1)))
     assert values[0] == 21
     assert (np.diff(values) > 0).all()
+    table = annealing.weighted_by_each(outputs, np.array([[2.0, 0.0, 1.0], [1.0, 10.0, 0.0]]))
+    assert table[0, 0] == 5
+    assert np.array_equal(table[1], values)
 
 
 class Jobs(Problem):
@@ -170,6 +173,12 @@ def test_the_limit_holds_exactly_and_no_tour_is_evaluated_twice(limit):
     assert result.algorithm.evaluator.n_eval == len(np.unique(np.vstack(batches), axis=0)) == limit
     assert limit < 777 or np.median([len(X) for X in batches]) > 30
     assert list(map(tuple, result.F)) == plain.front_of(Jobs(20).evaluate(np.vstack(batches)))
+
+
+def test_batches_stay_full_where_most_moves_lead_to_known_tours():
+    sizes = []
+    solve(Jobs(8, callback=lambda X, out: sizes.append(len(X))), 6000)
+    assert np.median(sizes[-50:]) > 36
 
 
 def test_a_run_that_was_cut_within_a_batch_goes_on_unchanged():

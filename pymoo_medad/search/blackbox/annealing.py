@@ -30,14 +30,23 @@ def _weighted(outputs: np.ndarray, weights: np.ndarray) -> float:
 
 @kernel
 def _fill_values(outputs: np.ndarray, weights: np.ndarray, values: np.ndarray) -> None:
-    for row in range(len(values)):
-        values[row] = _weighted(outputs[row], weights[row])
+    for i in range(len(weights)):
+        rivals = outputs[i % len(outputs)]
+        for row in range(len(rivals)):
+            values[i, row] = _weighted(rivals[row], weights[i])
 
 
 def weighted(outputs: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Row by row. Outputs are the objectives and the violation. Tours without the former lose."""
-    values = np.empty(len(outputs))
-    _fill_values(outputs, weights, values)
+    values = np.empty((len(weights), 1))
+    _fill_values(outputs[:, None], weights, values)
+    return values[:, 0]
+
+
+def weighted_by_each(outputs: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Like `weighted`, with a row for each weight vector and a column for each tour."""
+    values = np.empty((len(weights), len(outputs)))
+    _fill_values(outputs[None], weights, values)
     return values
 
 
@@ -128,9 +137,7 @@ class AnnealingChain:
         parent = self.tour
         own_outputs = self.safe_outputs if self.outputs is None else self.outputs
         rivals = np.concatenate([outputs, [own_outputs, self.safe_outputs]])
-        *values, own_value, safe_value = weighted(
-            rivals, weights[None].repeat(len(rivals), 0)
-        ).tolist()
+        *values, own_value, safe_value = weighted_by_each(rivals, weights[None])[0].tolist()
         if self.outputs is None:
             own_value = np.inf
         # Metropolis' rule, as the loss that each tour is allowed. The last is for the parent.

@@ -112,6 +112,8 @@ class BlackboxParameters:
     seeds: SeedParameters = SeedParameters()
 
     batch_size: int = 48
+    least_share_new: float = 0.4
+    """Drafts grow to make up for known tours, but no further than if this share were new."""
     n_rated_moves: int = 20
     """For each that is evaluated."""
     share_unsteered: float = 0.1

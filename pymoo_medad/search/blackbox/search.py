@@ -19,7 +19,7 @@ from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.dominance import FrontIndex
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.problems.scales import spreads
-from pymoo_medad.search.blackbox.annealing import AnnealingChain, weighted
+from pymoo_medad.search.blackbox.annealing import AnnealingChain, weighted, weighted_by_each
 from pymoo_medad.search.blackbox.bandit import MoveBandit
 from pymoo_medad.search.blackbox.frontier import Frontier
 from pymoo_medad.search.blackbox.move_model import MoveModel
@@ -74,6 +74,7 @@ class BlackboxSearch:
         self._scales = np.ones(n_obj)
         self._set_mean_change(np.ones(n_obj + 1))
         self._n_batches = 0
+        self._draft_size = parameters.batch_size
 
         self._proposal: Proposal | None = None
         self._asked = no_tours
@@ -138,10 +139,16 @@ class BlackboxSearch:
                 self._evaluated.add(draft.tours[is_changed])  # so that they are not drafted again
                 draft.arm[is_changed] = _NONE
             if is_new.any():
+                self._adapt_draft_size(float(is_new.mean()))
                 self._proposal = Proposal(*(part[is_new] for part in draft._replace(tours=tours)))
                 return self._proposal.tours
         self.is_exhausted = True
         return self.incumbents.tours[:1].copy()
+
+    def _adapt_draft_size(self, share_new: float) -> None:
+        """Where many moves lead to known tours, more are drafted: each batch has a fixed cost."""
+        tuning = self._parameters
+        self._draft_size = int(tuning.batch_size / max(share_new, tuning.least_share_new))
 
     def _finished(self, drafts: np.ndarray, generation: Generation) -> np.ndarray:
         """The tours as they will be evaluated."""
@@ -154,7 +161,7 @@ class BlackboxSearch:
 
     def _draft(self, rng: np.random.Generator) -> Proposal:
         """Pick parents from the chains and the frontier, and make a move on each."""
-        size = self._parameters.batch_size
+        size = self._draft_size
         self._renew_chains(rng)
         chains = self._chains
         frontier = self._frontier
@@ -282,8 +289,7 @@ class BlackboxSearch:
         if len(rivals) == 0:
             return rivals, joined
         weights = self._output_weights()
-        outputs = np.tile(_outputs(batch)[rivals], (len(weights), 1))
-        values = weighted(outputs, weights.repeat(len(rivals), axis=0)).reshape(len(weights), -1)
+        values = weighted_by_each(_outputs(batch)[rivals], weights)
         is_better = values.min(axis=1) < weighted(_outputs(self.incumbents), weights)
         violation = batch.violation[rivals[0]]
         is_less_infeasible = violation < self.incumbents.violation
@@ -365,6 +371,7 @@ class BlackboxSearch:
             "mean_change": self._mean_change,
             "scales": self._scales,
             "n_batches": self._n_batches,
+            "draft_size": self._draft_size,
         }
 
     def restore(self, stored: dict[str, Any]) -> None:
@@ -384,6 +391,7 @@ class BlackboxSearch:
         self._scales = stored["scales"]
         self._set_mean_change(stored["mean_change"])
         self._n_batches = stored["n_batches"]
+        self._draft_size = stored.get("draft_size", tuning.batch_size)
 
 
 def _state_of(part: AnnealingChain | Frontier | MoveBandit) -> dict[str, Any]:
