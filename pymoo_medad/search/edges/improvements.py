@@ -45,7 +45,9 @@ class ImprovementPlanner:
         self, incumbents: np.ndarray, pareto: ParetoSearch, rng: np.random.Generator
     ) -> Iterator[Improvement]:
         is_first = self.n_planned == 0
-        n_gaps = int(self._parameters.most_gaps * pareto.backlog) if self.has_swept else 0
+        has_more_objectives = len(self._ends) > 2
+        most_gaps = self._parameters.most_gaps[has_more_objectives]
+        n_gaps = int(most_gaps * pareto.backlog) if self.has_swept else 0
         for subproblem in self._next_subproblems():
             yield self._improvement(subproblem, incumbents, is_first, pareto, rng)
         for gap in find_gaps(self._archive, self._sums, n_gaps, rng):

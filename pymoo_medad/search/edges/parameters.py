@@ -21,8 +21,9 @@ class ImprovementParameters:
     n_nearest_weights: int = 3
     """The neighbours towards which the weights may lean, by up to half of the way."""
 
-    most_gaps: int = 48
-    """Further jobs in a generation, in proportion to the backlog of Pareto local search."""
+    most_gaps: tuple[int, int] = (48, 110)
+    """Further jobs in a generation, with two objectives and with more. Pareto local search must be
+    far behind with its queue to get them all."""
     effort_in_gaps: float = 0.5
 
     kicks_per_city: float = 0.38
@@ -80,8 +81,7 @@ class ParetoParameters:
 
     # The work of a generation, in steps along partial moves
     steps_per_pair_of_cities: int = 360
-    fewest_steps: int = 500_000
-    most_steps: int = 6_000_000
+    steps_range: tuple[int, int] = (500_000, 6_000_000)
     n_full_jobs: int = 6
     job_overhead: int = 10_000
     job_overhead_per_city: int = 100
@@ -94,7 +94,8 @@ class ParetoParameters:
     members_per_leftover: int = 50
     most_per_round: int = 2_000_000
     queue_per_archive_slot: int = 3
-    hopeless_queue: int = 30_000
+    hopeless_generations: int = 40
+    """A queue that would take this long to work off counts as a full backlog."""
 
     # Breadth rises while rounds end at once, as on small instances, whose fronts also bulge more.
     most_breadth: int = 8
@@ -123,5 +124,5 @@ class EdgeParameters:
     # With three objectives or more, new points never run out, so only a clear lead is a gain.
     least_lead: float = 0.003
     """As a share of the weighted sum."""
-    stop_with_more_objectives: tuple[int, int] = (16, 78)
+    stop_with_more_objectives: tuple[int, int] = (12, 60)
     """The patience, and the most generations."""
