@@ -142,6 +142,7 @@ def test_every_example_is_run():
 @pytest.mark.parametrize(
     "page", ["README.md", "docs/studies.md", "docs/proofs.md", "docs/plans.md", "docs/tours.md"]
 )
+@pytest.mark.slow
 def test_the_code_in_the_docs(tmp_path, page):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert python(tmp_path, "-c", "\n".join(blocks)).strip()

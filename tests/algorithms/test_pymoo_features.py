@@ -277,6 +277,7 @@ def test_runs_in_threads(make):
 @pytest.mark.parametrize(
     "method", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()})
 )
+@pytest.mark.slow
 def test_runs_in_child_processes(make, method):
     expected = threaded_run(make)
     with multiprocessing.get_context(method).Pool(1) as pool:
