@@ -47,7 +47,7 @@ class Batch:
         excess = np.maximum(G, 0).sum(axis=1)
         violation = _unusable(tours, F, data) + np.where(np.isnan(excess), np.inf, excess)
         attributes = [{"G": own, "n_gen": generation, "n_iter": generation} for own in G]
-        return cls(tours, F, violation, np.array(attributes, dtype=object))
+        return cls(tours, np.ascontiguousarray(F), violation, np.array(attributes, dtype=object))
 
     @classmethod
     def from_costs(cls, tours: np.ndarray, data: ProblemData) -> "Batch":
@@ -57,7 +57,7 @@ class Batch:
     def from_plans(cls, plans: np.ndarray, data: ProblemData) -> "Batch":
         assert data.fleet is not None
         F, G = data.fleet.evaluate(plans)
-        return cls(plans, F, np.maximum(G, 0).sum(axis=1))
+        return cls(plans, np.ascontiguousarray(F), np.maximum(G, 0).sum(axis=1))
 
     @classmethod
     def restored(cls, stored: dict[str, Any] | None) -> "Batch | None":

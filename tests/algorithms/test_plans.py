@@ -28,6 +28,7 @@ from pymoo_medad import (
 from pymoo_medad.experiments import run_study
 from pymoo_medad.problems.routing.diagnosis import why_infeasible
 from pymoo_medad.problems.routing.movrp import fleet_of
+from pymoo_medad.search.routing import annealing
 from tests import plain
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -89,6 +90,14 @@ def test_a_stored_run_goes_on_as_the_uninterrupted_one(day, capsys):
     for stored in (early.history[2], pickle.loads(checkpoint)):
         for _ in range(2):
             plain.assert_same(resume(stored, ("n_gen", 9)), whole)
+
+
+def test_copies_of_a_run_or_a_problem_compile_nothing_anew(day):
+    result = solve(day, MemeticMEDAD(), 3, save_history=True)
+    resume(result.history[1], ("n_gen", 4))
+    resume(pickle.loads(pickle.dumps(result.algorithm)), ("n_gen", 4))
+    solve(pickle.loads(pickle.dumps(day)), MemeticMEDAD(), 3)
+    assert len(annealing._anneal.signatures) == 1
 
 
 def test_the_sample_checkpoint_keeps_its_front_and_runs_on():

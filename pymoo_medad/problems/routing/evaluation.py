@@ -133,6 +133,7 @@ def measure(network: Network, plans: np.ndarray) -> np.ndarray:
     """A row of all measures, in the user's units, for each of some checked permutations."""
     n = network.encoding.n_places
     rows = np.zeros((len(plans), len(network.units)))
+    plans = np.ascontiguousarray(plans, dtype=np.uint16)  # another type would be compiled anew
     _measure(network, plans, np.zeros(n + 1, dtype=np.int64), np.zeros(n, dtype=np.int64), rows)
     rows[rows[:, FORBIDDEN] > 0, N_FIXED:] = np.inf
     return rows / network.units

@@ -44,6 +44,9 @@ class Terrain(NamedTuple):
     has_ties: bool
     has_optional_stops: bool
 
+    def __deepcopy__(self, memo: dict[int, object]) -> "Terrain":
+        return self  # a copy's tables would be writable, for which numba would compile again
+
 
 def _closure(arcs: csr_array) -> Lists:
     nothing = np.empty(0, dtype=int)
