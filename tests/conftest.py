@@ -6,6 +6,8 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pymoo_medad import MEDAD, MemeticMEDAD, prove_front, random_motsp, random_movrp
+
 os.environ["MPLBACKEND"] = "Agg"
 matplotlib.use("Agg")
 # A shell's background job ignores Ctrl-C, and so would the runs that tests interrupt.
@@ -19,6 +21,29 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_the_compiling():
+    """Each worker fills its part of the kernels' cache, or all would compile the same at once."""
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        return
+    parts = [
+        lambda: MemeticMEDAD(n_threads=1).setup(random_motsp(12)).load_kernels(),
+        lambda: MemeticMEDAD(n_threads=1).setup(random_movrp(12)).load_kernels(),
+        lambda: prove_front(random_motsp(14, seed=1), n_threads=1),
+        lambda: MEDAD(n_threads=1).setup(random_motsp(12)).load_kernels(),
+    ]
+    worker = int(os.environ["PYTEST_XDIST_WORKER"].removeprefix("gw"))
+    for part in parts[worker :: int(os.environ["PYTEST_XDIST_WORKER_COUNT"])]:
+        part()
 
 
 @pytest.fixture

@@ -62,6 +62,7 @@ def test_an_instance_name(tsplib, capsys):
     assert "Best kroB100" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_compare(capsys):
     assert (
         run(

@@ -21,8 +21,6 @@ from pymoo_medad.plotting import explore_front
 from pymoo_medad.plotting.page import content
 from pymoo_medad.problems.routing.town import delivery_day
 
-pytestmark = pytest.mark.slow
-
 NAMES = ["</script><script>alert(1)</script>", "<b>x</b>", "=1+1", "Köln, Süd", "<!--", "$a$"]
 NAMES += [f"stop {k}" for k in range(8)]
 SIZES = {"x": "width", "y": "height"}

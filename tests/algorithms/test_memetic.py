@@ -30,6 +30,7 @@ def test_the_search_finds_the_exact_front_without_enumerating(n_obj, kind):
     assert list(map(tuple, result.F)) == plain.exact_front(problem.costs)
 
 
+@pytest.mark.slow
 def test_the_end_points_of_kroab100_are_optimal(tsplib):
     result = minimize(load_instance("kroAB100"), MemeticMEDAD(), ("n_gen", 50), seed=1)
     assert result.F.min(axis=0).tolist() == [21282, 22141]

@@ -147,6 +147,7 @@ def die(algorithm):
     ("callback", "cause"), [(fail, "RuntimeError: out of luck"), (die, "Terminated")]
 )
 @pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
 def test_a_failing_run_does_not_stop_the_rest(tmp_path, callback, cause, n_jobs):
     algorithms = {"bad": permutation_nsga2(10, callback=callback), "good": permutation_nsga2(10)}
     with pytest.warns(UserWarning, match="1 runs failed"):

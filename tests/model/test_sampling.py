@@ -20,7 +20,7 @@ def draw(models, count, key=1):
 
 
 def taught(problem, alpha, rho, n_lessons, weights=WEIGHTS):
-    models = EdgeModels(examine(problem), weights, alpha, rho, normalize=False)
+    models = EdgeModels(examine(problem), weights, float(alpha), rho, normalize=False)
     q, rng = np.ones((problem.n_var,) * 2), np.random.default_rng(0)
     for lesson in range(n_lessons):
         tour = rng.permutation(problem.n_var) if lesson % 2 else draw(models, 1, lesson)[0]

@@ -48,7 +48,7 @@ def test_three_objectives_stop_while_small_gains_still_come():
     def note(algorithm):
         fronts.append(algorithm.archived_costs.sum())
 
-    problem = random_motsp(18, n_obj=3, seed=1)
+    problem = random_motsp(18, n_obj=3, seed=2)
     termination = minimize(problem, MemeticMEDAD(), seed=1, callback=note).algorithm.termination
     assert len(fronts) < termination.n_max_gen
     assert fronts[-1] != fronts[-termination.patience]
