@@ -94,8 +94,8 @@ class ParetoParameters:
     members_per_leftover: int = 50
     most_per_round: int = 2_000_000
     queue_per_archive_slot: int = 3
-    hopeless_generations: int = 40
-    """A queue that would take this long to work off counts as a full backlog."""
+    hopeless_queue: int = 4_000_000
+    """In tours times cities."""
 
     # Breadth rises while rounds end at once, as on small instances, whose fronts also bulge more.
     most_breadth: int = 8

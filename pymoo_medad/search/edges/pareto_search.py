@@ -32,8 +32,6 @@ class ParetoSearch:
         self._sums = sums
         self._circuit = circuit
         self._parameters = parameters
-        n_steps = parameters.steps_per_pair_of_cities * circuit.n_nodes**2
-        self._steps_per_generation = int(np.clip(n_steps, *parameters.steps_range))
         self.queue = self._new_queue()
         self.round = 0
         self.breadth = 0
@@ -72,8 +70,8 @@ class ParetoSearch:
     @property
     def backlog(self) -> float:
         """From 0 to 1, for a queue that there is no hope of working off."""
-        n_generations = len(self.queue) * self.steps_per_tour / self._steps_per_generation
-        return min(n_generations / self._parameters.hopeless_generations, 1.0)
+        n_queued_cities = len(self.queue) * self._circuit.n_nodes
+        return min(n_queued_cities / self._parameters.hopeless_queue, 1.0)
 
     def band_for_optima(self, subproblem: int) -> float:
         """How far behind the front a local optimum of the sub-problem may be queued."""
@@ -124,7 +122,7 @@ class ParetoSearch:
         """One per region in turn, until the generation has its fill of work."""
         tuning = self._parameters
         n = self._circuit.n_nodes
-        steps_left = self._steps_per_generation
+        steps_left = int(np.clip(tuning.steps_per_pair_of_cities * n**2, *tuning.steps_range))
         steps_per_job = steps_left // tuning.n_full_jobs
         overhead = tuning.job_overhead + tuning.job_overhead_per_city * n
         regions = np.flatnonzero(np.bincount(self.queue.region))
