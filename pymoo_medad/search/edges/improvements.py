@@ -120,7 +120,7 @@ class ImprovementPlanner:
             view=self._views[rng.integers(len(self._views))],
             start=gap.start,
             weights=gap.weights,
-            noise=0.0,
+            noise=tuning.noise_in_gaps * rng.random(),
             good_tours=incumbents[self._sums.neighbors[gap.subproblem]],
             n_candidates=tuning.n_candidates,
             most_edges=tuning.n_candidates + tuning.n_inherited,

@@ -25,6 +25,8 @@ class ImprovementParameters:
     """Further jobs in a generation, with two objectives and with more. Pareto local search must be
     far behind with its queue to get them all."""
     effort_in_gaps: float = 0.5
+    noise_in_gaps: float = 0.04
+    """Without it, a sum whose optima lie at the two sides of a gap would never land between."""
 
     kicks_per_city: float = 0.38
     fewest_kicks: int = 18
