@@ -39,7 +39,7 @@ class ParetoSearch:
         self.generations_in_round = 0
         self.next_region = 0
         self.steps_per_tour = parameters.first_guess_per_city * circuit.n_nodes
-        self._settled: list[np.ndarray] = []  # rows of the queue that this generation is done with
+        self._outdated: list[np.ndarray] = []  # rows of the queue, found in this generation
 
     def stored(self) -> dict[str, Any]:
         counters = {name: getattr(self, name) for name in _COUNTERS}
@@ -115,7 +115,7 @@ class ParetoSearch:
         if not self._parameters.is_enabled:
             return iter(())
         self._start_round_if_due()
-        self._settled = []
+        self._outdated = []
         return self._explorations(rng)
 
     def _explorations(self, rng: np.random.Generator) -> Iterator[Exploration]:
@@ -129,7 +129,7 @@ class ParetoSearch:
         for region in np.roll(regions, -np.searchsorted(regions, self.next_region)).tolist():
             self.next_region = region + 1
             rows, outdated = self._waiting_in(region)
-            self._settled.append(outdated)
+            self._outdated.append(outdated)
             rows = rows[: 1 + int(2 * steps_per_job / self.steps_per_tour)]  # rather too many
             if len(rows) == 0:
                 continue
@@ -186,9 +186,8 @@ class ParetoSearch:
             if isinstance(outcome.job, Exploration)
         ]
         is_waiting = np.ones(len(self.queue), dtype=bool)
-        for rows in explored + self._settled:
+        for rows in explored + self._outdated:
             is_waiting[rows] = False
-        self._settled = []
         self.queue.keep(is_waiting)
         if n_explored := sum(map(len, explored)):
             self.steps_per_tour = sum(outcome.n_steps for outcome in outcomes) / n_explored
