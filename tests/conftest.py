@@ -38,7 +38,7 @@ def _share_the_compiling():
     parts = [
         lambda: MemeticMEDAD(n_threads=1).setup(random_motsp(12)).load_kernels(),
         lambda: MemeticMEDAD(n_threads=1).setup(random_movrp(12)).load_kernels(),
-        lambda: prove_front(random_motsp(14, seed=1), n_threads=1),
+        lambda: prove_front(random_motsp(14, seed=1)),
         lambda: MEDAD(n_threads=1).setup(random_motsp(12)).load_kernels(),
     ]
     worker = int(os.environ["PYTEST_XDIST_WORKER"].removeprefix("gw"))
