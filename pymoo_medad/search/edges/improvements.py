@@ -33,6 +33,9 @@ class ImprovementPlanner:
         self._parameters = parameters
         self._order = spreading_order(sums.weights)
         self._ends = sums.weights.argmax(axis=0)
+        self._most_gaps = parameters.most_gaps
+        if sums.weights.shape[1] > 2:
+            self._most_gaps = parameters.most_gaps_with_more_objectives
         self.n_planned = 0
         self.is_warm = False
 
@@ -45,9 +48,7 @@ class ImprovementPlanner:
         self, incumbents: np.ndarray, pareto: ParetoSearch, rng: np.random.Generator
     ) -> Iterator[Improvement]:
         is_first = self.n_planned == 0
-        has_more_objectives = len(self._ends) > 2
-        most_gaps = self._parameters.most_gaps[has_more_objectives]
-        n_gaps = int(most_gaps * pareto.backlog) if self.has_swept else 0
+        n_gaps = int(self._most_gaps * pareto.backlog) if self.has_swept else 0
         for subproblem in self._next_subproblems():
             yield self._improvement(subproblem, incumbents, is_first, pareto, rng)
         for gap in find_gaps(self._archive, self._sums, n_gaps, rng):

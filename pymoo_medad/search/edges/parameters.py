@@ -21,12 +21,12 @@ class ImprovementParameters:
     n_nearest_weights: int = 3
     """The neighbours towards which the weights may lean, by up to half of the way."""
 
-    most_gaps: tuple[int, int] = (48, 110)
-    """Further jobs in a generation, with two objectives and with more. Pareto local search must be
-    far behind with its queue to get them all."""
+    most_gaps: int = 48
+    """Further jobs in a generation, in proportion to the backlog of Pareto local search."""
+    most_gaps_with_more_objectives: int = 110
     effort_in_gaps: float = 0.5
     noise_in_gaps: float = 0.04
-    """Without it, a sum whose optima lie at the two sides of a gap would never land between."""
+    """So that a gap which stays open is not given the very same sum again."""
 
     kicks_per_city: float = 0.38
     fewest_kicks: int = 18
