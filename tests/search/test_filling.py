@@ -1,5 +1,7 @@
 """The weighted sums that are aimed at the gaps of a large front."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pymoo.optimize import minimize
@@ -42,13 +44,11 @@ def test_a_gap_starts_from_its_best_tour_in_the_nearest_subproblem(n_obj):
         assert gap.subproblem == np.linalg.norm(weights - gap.weights, axis=1).argmin()
 
 
-def test_three_objectives_stop_while_small_gains_still_come():
-    fronts = []
-
-    def note(algorithm):
-        fronts.append(algorithm.archived_costs.sum())
-
-    problem = random_motsp(18, n_obj=3, seed=2)
-    termination = minimize(problem, MemeticMEDAD(), seed=1, callback=note).algorithm.termination
-    assert len(fronts) < termination.n_max_gen
-    assert fronts[-1] != fronts[-termination.patience]
+def test_with_three_objectives_only_a_clear_lead_puts_off_the_stop():
+    problem = random_motsp(14, n_obj=3, seed=1)
+    search = minimize(problem, MemeticMEDAD(), ("n_gen", 3), seed=1).algorithm._search
+    for share, is_gain in ((0.0001, False), (0.05, True)):
+        best = search.incumbents[[0]]
+        F = best.F * (1 - share)
+        assert search.accept(replace(best, F=F)).has_gained == is_gain
+        assert (search.archive.F == F).all(axis=1).any()

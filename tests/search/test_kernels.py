@@ -14,6 +14,7 @@ from pymoo_medad.archive.dominance import build_index
 from pymoo_medad.problems.enumeration import all_tours
 from pymoo_medad.search.edges import candidate_sets, lin_kernighan, pareto_moves
 from pymoo_medad.search.edges import graph as graphs
+from pymoo_medad.search.edges.exchanges import Reach, collect
 from pymoo_medad.search.edges.reporting import SharedState, new_reports, signatures
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 from tests import plain
@@ -161,14 +162,13 @@ def test_lin_kernighan_leaves_no_improving_3_opt_move(n, kind, seed, n_kicks):
     assert min(plain.tour_cost(weighted, other)[0] for other in neighbours) >= lengths[-1]
 
 
-def explored(problem, tour, max_edges, slack, index=NO_FRONT, view=None, stride=1):
-    n, reports, reach = (
-        problem.n_var,
-        finds_for(problem, index),
-        pareto_moves.Reach(max_edges, np.array([slack]), 10**9, stride),
+def explored(problem, tours, max_edges, slack, index=NO_FRONT, view=None, stride=1, reports=None):
+    tours, n = np.atleast_2d(tours), problem.n_var
+    reports = reports or finds_for(problem, index)
+    reach = Reach(max_edges, np.full(len(tours), slack), 10**9, stride)
+    assert pareto_moves.explore(graph_of(view or problem, 12), tours, reach, reports)[0] == len(
+        tours
     )
-    workspace = pareto_moves.new_workspace(n, 2, 16)
-    pareto_moves.explore(graph_of(view or problem, 12), workspace, tour[None], reach, reports)
     found = reports.tours[: reports.n_found[0]]
     assert (np.sort(found) == np.arange(n)).all()
     return {plain.edges(other, problem.symmetric) for other in found}
@@ -233,14 +233,54 @@ def test_weighted_sums_and_regions():
     assert (sums.offer(F)[0] == -1).all()
 
 
-@given(st.integers(8, 11), kinds, st.integers(0, 99))
-def test_the_shortest_moves_start_from_every_edge_whatever_the_stride(n, kind, seed):
-    problem, tour = random_motsp(n, seed=seed, kind=kind), shuffled(n, seed)
-    symmetric = problem.symmetric
-    neighbours = within_k_edges(tour, 2 if symmetric else 3, symmetric)
-    shortest = {plain.edges(other, symmetric) for other in neighbours}
-    shortest.discard(plain.edges(tour, symmetric))
-    longer = 4 if symmetric else 5  # a sequential move that reverses nothing has an odd size
-    found = explored(problem, tour, longer, 100.0, stride=1000)
-    assert shortest <= found
-    assert len(found) < len(explored(problem, tour, longer, 100.0))
+def with_two_cities_swapped(tour, rng):
+    other, places = tour.copy(), rng.choice(len(tour), 2, replace=False)
+    other[places] = tour[places[::-1]]
+    return other
+
+
+def plain_exchanges(found, symmetric):
+    """Each as the edges that it takes out, and those that it puts in."""
+    edge = frozenset if symmetric else tuple
+    for path, k in zip(found.paths[: found.n_found[0]].tolist(), found.n_edges):
+        yield [[edge((path[2 * j + 1], path[2 * j + step])) for j in range(k)] for step in (0, 2)]
+
+
+@given(st.integers(5, 7), kinds, st.integers(0, 99), st.sampled_from([1, 3]))
+def test_every_exchange_is_priced_exactly_and_tried_on_every_tour(n, kind, seed, stride):
+    problem, rng = random_motsp(n, seed=seed, kind=kind), np.random.default_rng(seed)
+    symmetric, first = problem.symmetric, shuffled(n, seed)
+    tours = np.array([first, *(with_two_cities_swapped(first, rng) for _ in range(3))])
+    reach = Reach(4, np.full(len(tours), 100.0), 10**9, stride)
+    found, _, _ = collect(graph_of(problem, 12), tours, reach, np.zeros(1, dtype=bool))
+    every_tour = {plain.edges(tour, symmetric) for tour in all_tours(n, symmetric)}
+    expected = set()
+    for row, (old, new) in enumerate(plain_exchanges(found, symmetric)):
+        before, after = (sum(problem.costs[:, s, t] for s, t in edges) for edges in (old, new))
+        assert found.changes[row].tolist() == (after - before).tolist()
+        assert found.losses[row] == pytest.approx((after - before) @ WEIGHTS / 1024, abs=1e-4)
+        for own in (plain.edges(tour, symmetric) for tour in tours):
+            if own >= set(old):
+                expected |= {own - set(old) | set(new)} & every_tour
+    assert explored(problem, tours, 4, 100.0, stride=stride) == expected
+
+
+def test_only_edges_that_are_new_to_a_job_start_a_search():
+    graph, tour = graph_of(random_motsp(9, seed=1), 12), shuffled(9, 1)
+
+    def count(tours, stride=1):
+        reach = Reach(2, np.full(len(tours), 100.0), 10**9, stride)
+        return collect(graph, np.array(tours), reach, np.zeros(1, dtype=bool))[0].n_found[0]
+
+    assert count([tour], stride=9) < count([tour]) == count([tour, tour[::-1]])
+    assert count([tour], stride=9) == count([tour, tour], stride=9)
+    assert count([tour, shuffled(9, 2)]) > count([tour])
+
+
+def test_a_full_report_holds_the_neighbours_that_lose_least():
+    problem, tour = random_motsp(10, seed=1), shuffled(10, 1)
+    reports = new_reports(finds_for(problem).shared, 0.0, 5)
+    explored(problem, tour, 3, 100.0, reports=reports)
+    others = {plain.edges(other, True): other for other in within_k_edges(tour, 3, True)}
+    best = sorted(plain.tour_cost(problem.costs, other) @ WEIGHTS for other in others.values())
+    assert [plain.tour_cost(problem.costs, other) @ WEIGHTS for other in reports.tours] == best[:5]

@@ -86,7 +86,7 @@ def span(weighted: WeightedCosts, prices: np.ndarray, tree: Tree, n_rounds: int)
             excess[city] = -2.0
         total = 0.0
         for placed in range(root + 1, n):
-            s = order[placed - 1]
+            s = np.int64(order[placed - 1])
             best = placed
             shortest = np.inf
             _fill_row(weighted, s, prices, row)
@@ -102,7 +102,7 @@ def span(weighted: WeightedCosts, prices: np.ndarray, tree: Tree, n_rounds: int)
             excess[parent[order[placed]]] += 1
             total += min(shortest, _LONGEST_COUNTED)
         if root:
-            _fill_row(weighted, order[0], prices, row)
+            _fill_row(weighted, np.int64(order[0]), prices, row)
             for _ in range(2):
                 best = 0
                 for t in range(n):

@@ -8,8 +8,8 @@ import numpy as np
 from pymoo_medad.problems.tours.kernels import tour_costs
 from pymoo_medad.search.edges import lin_kernighan, pareto_moves
 from pymoo_medad.search.edges.candidate_sets import WeightedCosts
+from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
-from pymoo_medad.search.edges.pareto_moves import Reach
 from pymoo_medad.search.edges.reporting import SharedState, new_reports
 from pymoo_medad.search.edges.views import View
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
@@ -85,7 +85,6 @@ class Jobs:
         return Outcome(job, np.vstack([tour, reports.tours[: reports.n_found[0]]]))
 
     def explore(self, job: Exploration) -> Outcome:
-        n_obj, n, _ = self.shared.costs.shape
         reach = job.reach._replace(budget=job.reach.budget // len(self.views))
         tours = job.tours
         found = [tours[:0]]
@@ -94,9 +93,8 @@ class Jobs:
             if self.shared.halt[0]:
                 return Outcome(job, np.concatenate(found))
             graph = self._graph(job, view, self.sums.weights[job.subproblem])
-            workspace = pareto_moves.new_workspace(n, n_obj, job.most_edges)
             reports = new_reports(self.shared, job.band, _ROOM_FOR_NEIGHBORS)
-            n_explored, steps = pareto_moves.explore(graph, workspace, tours, reach, reports)
+            n_explored, steps = pareto_moves.explore(graph, tours, reach, reports)
             tours = tours[:n_explored]
             n_steps += steps
             found.append(reports.tours[: reports.n_found[0]])

@@ -11,6 +11,7 @@ from pymoo_medad.archive.dominance import build_index, gaps
 from pymoo_medad.problems.tours.kernels import standardize, tour_costs
 from pymoo_medad.search.edges import lin_kernighan, pareto_moves
 from pymoo_medad.search.edges.candidate_sets import WeightedCosts, find_candidates
+from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
 from pymoo_medad.search.edges.reporting import Reports, SharedState, new_reports, signatures
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
@@ -32,9 +33,7 @@ def _stand_ins() -> tuple[Graph, Reports, np.ndarray]:
 
 def _compile_helpers_half() -> None:
     graph, reports, tour = _stand_ins()
-    workspace = pareto_moves.new_workspace(_N, 2, _N)
-    reach = pareto_moves.Reach(2, np.zeros(1), 0)
-    pareto_moves.explore(graph, workspace, tour[None], reach, reports)
+    pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0), reports)
     list_edges(graph, find_candidates(graph.pricing.weighted, True), 1, tour[None], 1)
 
 
@@ -56,6 +55,6 @@ def compile_side_by_side(threads: ThreadPool) -> None:
 
 @cache
 def _compile_once() -> None:
-    with compiling_aside(pareto_moves.explore, _compile_helpers_half) as has_help:
+    with compiling_aside(pareto_moves.try_exchanges, _compile_helpers_half) as has_help:
         if has_help:
             _compile_own_half()

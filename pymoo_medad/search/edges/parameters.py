@@ -56,24 +56,22 @@ class ParetoParameters:
 
     is_enabled: bool = True
 
-    opening_moves: tuple[int, ...] = (6,)
+    opening_moves: tuple[int, ...] = (6, 9)
     """The most edges in a move, in the first rounds. Then wide and deep rounds alternate."""
     bands: tuple[float, ...] = tuple(0.05 * 1.5**k for k in range(7))
     """How far behind the front the wide rounds reach, in turn."""
-    wide_moves: int = 6
+    wide_moves: int = 5
     deep_moves: tuple[int, ...] = (8, 8, 9, 9, 10)
-    band_for_optima: float = 0.1
+    band_for_optima: float = 0.15
     """A local optimum may lead somewhere new, so it may lie further behind than a neighbour."""
-    slacks: tuple[float, ...] = (0.25, 0.33, 0.36, 0.45)
+    slacks: tuple[float, ...] = (0.28, 0.28, 0.33, 0.42)
     """By round: how much a partial move may lose."""
-    strides: tuple[int, ...] = (9, 23, 23, 15, 15, 11)
-    """By round: one in so many edges starts a long move."""
+    stride: int = 2
+    """One in so many edges of a job's first tour starts a search. Breadth lowers it."""
 
-    slack_per_lag: float = 0.5
+    slack_per_lag: float = 0.65
     """A tour that already lags behind the best of its region may lose that much less."""
-    least_slack: float = 0.05
-    extra_slack: float = 0.1
-    """For the shortest moves."""
+    least_slack: float = 0.1
 
     n_candidates: int = 4
     """The edges that each city takes from its candidate set."""
@@ -102,7 +100,6 @@ class ParetoParameters:
     # Breadth rises while rounds end at once, as on small instances, whose fronts also bulge more.
     most_breadth: int = 8
     slack_growth: float = 1.4
-    stride_per_breadth: int = 2
 
 
 @dataclass(frozen=True)

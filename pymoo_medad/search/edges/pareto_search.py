@@ -13,9 +13,9 @@ import numpy as np
 from pymoo_medad.archive.dominance import gaps
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.problems.circuit import Circuit
+from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.jobs import Exploration, Outcome
 from pymoo_medad.search.edges.parameters import ParetoParameters
-from pymoo_medad.search.edges.pareto_moves import Reach
 from pymoo_medad.search.edges.queue import Queue
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
@@ -152,12 +152,12 @@ class ParetoSearch:
         tuning = self._parameters
         max_edges, band = self._move_size_and_band()
         slack = self._by_round(tuning.slacks) * tuning.slack_growth**self.breadth
-        stride = max(self._by_round(tuning.strides) - tuning.stride_per_breadth * self.breadth, 1)
+        stride = max(tuning.stride - self.breadth, 1)
         phase = int(rng.integers(stride))
         lags = self._sums.lags(self.queue.F[rows], self.queue.region[rows])
         slacks = np.maximum(slack + band - tuning.slack_per_lag * lags, tuning.least_slack)
         unit = self._edge_cost(region)
-        reach = Reach(max_edges, slacks * unit, n_steps, stride, phase, tuning.extra_slack * unit)
+        reach = Reach(max_edges, slacks * unit, n_steps, stride, phase)
         return Exploration(
             subproblem=region,
             tours=self.queue.tours[rows],
