@@ -3,6 +3,7 @@
     python benchmarks/orderings.py [PROBLEM ...] [--solvers NAME ...] [--seeds N] [--jobs N]
 
 Each run has one core, and is stored in --out when it ends. MOEA/D takes over an hour in all.
+--long N adds N seeds of ours with a million evaluations, rated on the scale of the other runs.
 """
 
 import argparse
@@ -23,7 +24,7 @@ from pymoo_medad import MEDAD, MemeticMEDAD, permutation_moead, permutation_nsga
 PROBLEMS = [f"ta0{k}1" for k in range(6)]
 PROBLEMS += [f"KC10-2fl-{kind}" for kind in ("1rl", "1uni", "3uni", "4rl")]
 PROBLEMS += ["assignment30", "machine40", "deliveries50", "windows40"]
-EARLY, FULL = 10_000, 50_000
+EARLY, FULL, LONG = 10_000, 50_000, 1_000_000
 SOLVERS = {
     "ours": lambda p: MemeticMEDAD(costs=p.costs, n_threads=1),
     "rho0": lambda p: MemeticMEDAD(costs=p.costs, n_threads=1, rho=0),
@@ -50,6 +51,23 @@ def run(name, solver, seed, path):
     np.savez(path, seconds=time.perf_counter() - start, **fronts)
 
 
+def run_long(name, seed, path):
+    problem = load_ordering(name)
+    np.save(path, minimize(problem, SOLVERS["ours"](problem), ("n_eval", LONG), seed=seed).F)
+
+
+def spread(values, style):
+    return f"{np.median(values):{style}} ({min(values):{style}})"
+
+
+def share_of_best(name, fronts, best_known, volume):
+    if best_known is None:
+        return "-"
+    if name.startswith("KC"):
+        return spread([share_found(F, best_known) for F in fronts], ".1%")
+    return spread([volume(F) / volume(best_known) for F in fronts], ".1%")
+
+
 def rows_of(name, folder):
     runs = {s: [dict(np.load(p)) for p in folder.glob(f"{name}_{s}_*.npz")] for s in SOLVERS}
     runs, best_known = {s: own for s, own in runs.items() if own}, load_ordering(name).best_known
@@ -72,20 +90,19 @@ def rows_of(name, folder):
         ]
         p = max(mannwhitneyu(ours, volumes[peer], alternative="greater").pvalue for peer in peers)
         seconds = {s: np.median([run["seconds"] for run in runs[s]]) for s in ("ours", *peers)}
-        if name.startswith("KC"):
-            reached = [share_found(F, best_known) for F in fronts["ours"]]
-        else:
-            reached = np.divide(ours, volume(best_known)) if known else []
         yield [
             name,
             budget,
-            f"{median['ours']:.3f} ({min(ours):.3f})",
+            spread(ours, ".3f"),
             *(f"{median[s]:.3f}" if s in median else "-" for s in ("rho0", "medad")),
             *[*(f"{median[peer]:.3f}" for peer in peers), "-"][:2],
             f"{p:.2g}",
-            f"{np.median(reached):.1%} ({min(reached):.1%})" if known else "-",
+            share_of_best(name, fronts["ours"], best_known, volume),
             f"{seconds.pop('ours') / min(seconds.values()):.2f}" if budget == FULL else "",
         ]
+    if long := [np.load(path) for path in folder.glob(f"{name}_long_*.npy")]:
+        share = share_of_best(name, long, best_known, volume)
+        yield [name, LONG, spread([volume(F) for F in long], ".3f"), *"-----", share, ""]
 
 
 if __name__ == "__main__":
@@ -93,6 +110,7 @@ if __name__ == "__main__":
     parser.add_argument("problems", nargs="*", default=PROBLEMS)
     parser.add_argument("--solvers", nargs="*", default=list(SOLVERS), choices=SOLVERS)
     parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--long", type=int, default=0, metavar="N")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, default=Path("results/orderings"))
     options = parser.parse_args()
@@ -102,6 +120,11 @@ if __name__ == "__main__":
         for seed in range(1, options.seeds + 1)
         for name, solver in itertools.product(options.problems, options.solvers)
         if not (path := options.out / f"{name}_{solver}_{seed}.npz").exists()
+    )
+    joblib.Parallel(options.jobs)(
+        joblib.delayed(run_long)(name, seed, path)
+        for seed, name in itertools.product(range(1, options.long + 1), options.problems)
+        if not (path := options.out / f"{name}_long_{seed}.npy").exists()
     )
     print_table(
         "problem | evaluations | ours (worst seed) | rho=0 | MEDAD | NSGA-II | MOEA/D | p "

@@ -197,7 +197,7 @@ class Prover:
 
 def short_run(problem: Problem, seconds: float) -> Termination:
     """How long the heuristic runs before a proof that has these seconds in all."""
-    generations = get_termination("n_gen", max(3, problem.n_var // 2))
+    generations = get_termination("n_gen", max(3, problem.n_var // 3))
     clock = get_termination("time", max(_SHARE_FOR_HEURISTIC * seconds, 1e-3))
     return TerminationCollection(generations, clock)
 

@@ -80,7 +80,7 @@ class ParetoParameters:
     """The nearby archive members whose edges a move may add."""
 
     # The work of a generation, in steps along partial moves
-    steps_per_pair_of_cities: int = 360
+    steps_per_pair_of_cities: int = 250
     steps_range: tuple[int, int] = (500_000, 6_000_000)
     n_full_jobs: int = 6
     job_overhead: int = 10_000
@@ -94,7 +94,7 @@ class ParetoParameters:
     members_per_leftover: int = 50
     most_per_round: int = 2_000_000
     queue_per_archive_slot: int = 3
-    hopeless_queue: int = 4_000_000
+    hopeless_queue: int = 2_000_000
     """In tours times cities."""
 
     # Breadth rises while rounds end at once, as on small instances, whose fronts also bulge more.
