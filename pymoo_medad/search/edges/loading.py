@@ -33,7 +33,7 @@ def _stand_ins() -> tuple[Graph, Reports, np.ndarray]:
 
 def _compile_helpers_half() -> None:
     graph, reports, tour = _stand_ins()
-    pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0), reports)
+    pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0, 0), reports)
     list_edges(graph, find_candidates(graph.pricing.weighted, True), 1, tour[None], 1)
 
 
