@@ -165,7 +165,7 @@ def test_lin_kernighan_leaves_no_improving_3_opt_move(n, kind, seed, n_kicks):
 def explored(problem, tours, max_edges, slack, index=NO_FRONT, view=None, stride=1, reports=None):
     tours, n = np.atleast_2d(tours), problem.n_var
     reports = reports or finds_for(problem, index)
-    reach = Reach(max_edges, np.full(len(tours), slack), 10**9, 10**9, stride)
+    reach = Reach(max_edges, np.full(len(tours), slack), 10**9, stride)
     assert pareto_moves.explore(graph_of(view or problem, 12), tours, reach, reports)[0] == len(
         tours
     )
@@ -251,7 +251,7 @@ def test_every_exchange_is_priced_exactly_and_tried_on_every_tour(n, kind, seed,
     problem, rng = random_motsp(n, seed=seed, kind=kind), np.random.default_rng(seed)
     symmetric, first = problem.symmetric, shuffled(n, seed)
     tours = np.array([first, *(with_two_cities_swapped(first, rng) for _ in range(3))])
-    reach = Reach(4, np.full(len(tours), 100.0), 10**9, 10**9, stride)
+    reach = Reach(4, np.full(len(tours), 100.0), 10**9, stride)
     found, _, _ = collect(graph_of(problem, 12), tours, reach, np.zeros(1, dtype=bool))
     every_tour = {plain.edges(tour, symmetric) for tour in all_tours(n, symmetric)}
     expected = set()
@@ -269,7 +269,7 @@ def test_only_edges_that_are_new_to_a_job_start_a_search():
     graph, tour = graph_of(random_motsp(9, seed=1), 12), shuffled(9, 1)
 
     def count(tours, stride=1):
-        reach = Reach(2, np.full(len(tours), 100.0), 10**9, 10**9, stride)
+        reach = Reach(2, np.full(len(tours), 100.0), 10**9, stride)
         return collect(graph, np.array(tours), reach, np.zeros(1, dtype=bool))[0].n_found[0]
 
     assert count([tour], stride=9) < count([tour]) == count([tour, tour[::-1]])

@@ -33,18 +33,18 @@ def _stand_ins() -> tuple[Graph, Reports, np.ndarray]:
 
 def _compile_helpers_half() -> None:
     graph, reports, tour = _stand_ins()
-    pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0, 0), reports)
-    list_edges(graph, find_candidates(graph.pricing.weighted, True), 1, tour[None], 1)
+    pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0), reports)
+    walk_greedily(graph, 0, tour, tour.copy())
+    signatures(tour[None], True)
+    gaps(reports.shared.front, np.zeros((1, 2)))
 
 
 def _compile_own_half() -> None:
     graph, reports, tour = _stand_ins()
     lin_kernighan.improve(graph, lin_kernighan.new_workspace(_N), tour, 0, 0, reports)
-    walk_greedily(graph, 0, tour, tour.copy())
+    list_edges(graph, find_candidates(graph.pricing.weighted, True), 1, tour[None], 1)
     standardize(tour[None], True, 0)
-    signatures(tour[None], True)
     F = tour_costs(reports.shared.costs, tour[None])
-    gaps(reports.shared.front, F)
     WeightedSums(np.eye(2), np.eye(2, dtype=int), np.ones(2), np.zeros(2), _N).offer(F)
 
 

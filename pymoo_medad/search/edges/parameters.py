@@ -61,11 +61,7 @@ class ParetoParameters:
     bands: tuple[float, ...] = tuple(0.05 * 1.5**k for k in range(7))
     """How far behind the front the wide rounds reach, in turn."""
     wide_moves: int = 5
-    deep_moves: tuple[int, ...] = (6, 7, 8)
-    steps_per_start: int = 700
-    """The search from one edge is cut off there, since more rounds find more than longer ones."""
-    steps_per_deep_start: int = 5000
-    """A deep round has only the archive to explore, so it can afford more."""
+    deep_moves: tuple[int, ...] = (9, 7, 10, 8)
     band_for_optima: float = 0.15
     """A local optimum may lead somewhere new, so it may lie further behind than a neighbour."""
     slacks: tuple[float, ...] = (0.28, 0.28, 0.33, 0.42)

@@ -6,7 +6,7 @@ When none is left the next round starts, with a wider band or larger moves.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,14 +20,6 @@ from pymoo_medad.search.edges.queue import Queue
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
 _COUNTERS = ("round", "breadth", "generations_in_round", "next_region", "steps_per_tour")
-
-
-class RoundKind(NamedTuple):
-    """How far a round searches: by the size of its moves, or by its band behind the front."""
-
-    max_edges: int
-    steps_per_start: int
-    band: float
 
 
 class ParetoSearch:
@@ -60,16 +52,14 @@ class ParetoSearch:
     def _new_queue(self) -> Queue:
         return Queue(self._circuit.n_nodes, len(self._archive.scales), self._circuit.symmetric)
 
-    def _kind_of_round(self) -> RoundKind:
+    def _move_size_and_band(self) -> tuple[int, float]:
         tuning = self._parameters
         if self.round < len(tuning.opening_moves):
-            return RoundKind(tuning.opening_moves[self.round], tuning.steps_per_start, band=0.0)
+            return tuning.opening_moves[self.round], 0.0
         turn, is_deep = divmod(self.round - len(tuning.opening_moves), 2)
         if is_deep:
-            max_edges = tuning.deep_moves[turn % len(tuning.deep_moves)]
-            return RoundKind(max_edges, tuning.steps_per_deep_start, band=0.0)
-        band = tuning.bands[turn % len(tuning.bands)]
-        return RoundKind(tuning.wide_moves, tuning.steps_per_start, band)
+            return tuning.deep_moves[turn % len(tuning.deep_moves)], 0.0
+        return tuning.wide_moves, tuning.bands[turn % len(tuning.bands)]
 
     def _by_round(self, values: tuple[Any, ...]) -> Any:
         return values[min(self.round, len(values) - 1)]
@@ -85,7 +75,7 @@ class ParetoSearch:
 
     def band_for_optima(self, subproblem: int) -> float:
         """How far behind the front a local optimum of the sub-problem may be queued."""
-        band = self._kind_of_round().band
+        _, band = self._move_size_and_band()
         return max(band, self._parameters.band_for_optima) * self._edge_cost(subproblem)
 
     def add(self, tours: np.ndarray, F: np.ndarray, region: np.ndarray) -> None:
@@ -161,14 +151,14 @@ class ParetoSearch:
         self, region: int, rows: np.ndarray, n_steps: int, rng: np.random.Generator
     ) -> Exploration:
         tuning = self._parameters
-        max_edges, steps_per_start, band = self._kind_of_round()
+        max_edges, band = self._move_size_and_band()
         slack = self._by_round(tuning.slacks) * tuning.slack_growth**self.breadth
         stride = max(tuning.stride - self.breadth, 1)
         phase = int(rng.integers(stride))
         lags = self._sums.lags(self.queue.F[rows], self.queue.region[rows])
         slacks = np.maximum(slack + band - tuning.slack_per_lag * lags, tuning.least_slack)
         unit = self._edge_cost(region)
-        reach = Reach(max_edges, slacks * unit, n_steps, steps_per_start, stride, phase)
+        reach = Reach(max_edges, slacks * unit, n_steps, stride, phase)
         return Exploration(
             subproblem=region,
             tours=self.queue.tours[rows],
