@@ -116,8 +116,9 @@ def startup():
 def first_run():
     """Each command on a new install, against a process that only imports pymoo and numba."""
     print("| command | first, s | times the imports' | later, s |\n|---|---|---|---|")
-    for command in ("solve --demo", "plan --demo", "solve --demo --prove"):
-        arguments = [*command.split(), "--time", "0.01" if "prove" not in command else "1"]
+    limits = {"solve --demo": "0.01", "plan --demo": "0.2", "solve --demo --prove": "1"}
+    for command, seconds in limits.items():
+        arguments = [*command.split(), "--time", seconds]
         code = f"from pymoo_medad.cli import main; main({arguments})"
         imports = statistics.median(in_new_process(IMPORTS)[1] for _ in range(5))
         with tempfile.TemporaryDirectory() as cache:
