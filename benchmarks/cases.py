@@ -124,6 +124,11 @@ def share_found(F, reference):
     return float(np.mean((last >= 0) & (F[last, -1] <= reference[:, -1])))
 
 
+def spread(values, style=".2%"):
+    """The median, and the least in brackets."""
+    return f"{np.median(values):{style}} ({min(values):{style}})"
+
+
 def print_table(header, rows):
     print(f"| {header} |\n" + "|---" * (header.count("|") + 1) + "|")
     for row in rows:

@@ -14,7 +14,7 @@ from pathlib import Path
 import joblib
 import moocore
 import numpy as np
-from cases import print_table, share_found
+from cases import print_table, share_found, spread
 from ordering_problems import load_ordering
 from pymoo.optimize import minimize
 from scipy.stats import mannwhitneyu
@@ -54,10 +54,6 @@ def run(name, solver, seed, path):
 def run_long(name, seed, path):
     problem = load_ordering(name)
     np.save(path, minimize(problem, SOLVERS["ours"](problem), ("n_eval", LONG), seed=seed).F)
-
-
-def spread(values, style):
-    return f"{np.median(values):{style}} ({min(values):{style}})"
 
 
 def share_of_best(name, fronts, best_known, volume):

@@ -17,7 +17,15 @@ from pathlib import Path
 import lkh
 import moocore
 import numpy as np
-from cases import ATSP_OPTIMA, data_file, load_case, peak_gigabytes, print_table, share_found
+from cases import (
+    ATSP_OPTIMA,
+    data_file,
+    load_case,
+    peak_gigabytes,
+    print_table,
+    share_found,
+    spread,
+)
 from pymoo.optimize import minimize
 
 from pymoo_medad import MemeticMEDAD, prove_front, random_motsp
@@ -30,10 +38,6 @@ ROUTES += ["from80-2", "hills70-2", "asymmetric60-2", "streets70-2", "towns120-2
 AGAINST_LKH = dict.fromkeys(["kroAB100", "kroAC100", "kroCD100", "ClusterAB100", "dimacs150"], 2)
 AGAINST_LKH["kroAB1000"] = 0.2
 PROOF_SECONDS = 40
-
-
-def spread(shares):
-    return f"{np.median(shares):.2%} ({min(shares):.2%})"
 
 
 def route_row(name, n_seeds):

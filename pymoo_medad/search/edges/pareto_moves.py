@@ -143,9 +143,9 @@ def _try(
         return
 
     signature = work.signatures[row]
-    for j in range(2 * k):
-        s = path[j | 1]  # every edge runs from an even city, t2 or t4 or ..., to an odd one
-        signature ^= edge_signature(s, path[j + (j & 1)], work.symmetric)
+    for j in range(k):
+        signature ^= edge_signature(path[2 * j + 1], path[2 * j], work.symmetric)
+        signature ^= edge_signature(path[2 * j + 1], path[2 * j + 2], work.symmetric)
     is_known = behind >= 0 and not mirrored and was_queued(shared.seen, signature)
     if not is_known and not is_repeat(reports, signature):
         build(tour, k, joints, work.built)
