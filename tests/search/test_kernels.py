@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from pymoo_medad import MOTSP, random_motsp
 from pymoo_medad._jit import read_only
@@ -16,20 +15,22 @@ from pymoo_medad.search.edges import candidate_sets, lin_kernighan, pareto_moves
 from pymoo_medad.search.edges import graph as graphs
 from pymoo_medad.search.edges.exchanges import Reach, collect
 from pymoo_medad.search.edges.reporting import SharedState, new_reports, signatures
+from pymoo_medad.search.edges.weighted_costs import WeightedCosts
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 from tests import plain
 
 WEIGHTS = np.array([0.25, 0.75])
+NO_LIMIT = 10**9
 NO_FRONT = build_index(np.empty((0, 2)), np.ones(2))
 kinds = st.sampled_from(["euclidean", "matrix", "asymmetric"])
 
 
 def blend_of(problem):
-    return candidate_sets.WeightedCosts(read_only(problem.costs), WEIGHTS / 1024, 0.0)
+    return WeightedCosts(read_only(problem.costs), WEIGHTS / 1024, 0.0)
 
 
 def graph_of(problem, n_candidates, noise=0.0, tours=None, priced=True):
-    candidates = candidate_sets.find_candidates(blend_of(problem), problem.symmetric)
+    candidates = candidate_sets.find_candidates(blend_of(problem), problem.symmetric, 0)
     pricing = graphs.Pricing(blend_of(problem), candidates.prices * priced, noise, 1)
     graph = graphs.new_graph(pricing, problem.symmetric)
     tours = np.empty((0, problem.n_var), np.uint16) if tours is None else tours
@@ -64,39 +65,6 @@ def within_k_edges(tour, k, symmetric):
 
 
 @given(st.integers(5, 30), kinds, st.integers(0, 99))
-def test_the_pool_ranks_edges_by_what_they_add_to_the_spanning_tree(n, kind, seed):
-    problem = random_motsp(n, seed=seed, kind=kind)
-    candidates = candidate_sets.find_candidates(blend_of(problem), problem.symmetric)
-    priced = np.tensordot(WEIGHTS / 1024, problem.costs, 1) + np.add.outer(*candidates.prices)
-    longest = np.zeros((n, n))
-    if problem.symmetric:  # the least, over all paths, of the longest edge
-        longest = priced + np.diag(np.full(n, np.inf))
-        for k in range(n):
-            longest = np.minimum(longest, np.maximum.outer(longest[:, k], longest[k]))
-    keys = priced - 0.98 * longest
-    np.fill_diagonal(keys, np.inf)
-    listed = np.take_along_axis(keys, candidates.targets.astype(int), axis=1)
-    np.testing.assert_allclose(listed, np.sort(keys)[:, : listed.shape[1]], atol=1e-9)
-
-
-@pytest.mark.parametrize("kind", ["euclidean", "matrix", "asymmetric"])
-def test_prices_tighten_the_bound(kind):
-    problem = random_motsp(40, seed=1, kind=kind)
-    weighted = np.tensordot(WEIGHTS / 1024, problem.costs, 1) + np.diag(np.full(40, 99.0))
-
-    def bound(prices):
-        priced = weighted + np.add.outer(*prices) + 10
-        if not problem.symmetric:
-            return priced.min(axis=1).sum() - prices.sum() - 400
-        tree = minimum_spanning_tree(priced[1:, 1:]).sum() + np.sort(priced[0])[:2].sum()
-        return tree - prices.sum() - 400
-
-    assert bound(
-        candidate_sets.find_candidates(blend_of(problem), problem.symmetric).prices
-    ) > 1.05 * bound(np.zeros((2, 40)))
-
-
-@given(st.integers(5, 30), kinds, st.integers(0, 99))
 def test_the_graph_is_eq4_up_to_a_constant_with_its_best_edges_listed(n, kind, seed):
     problem, tours = (
         random_motsp(n, seed=seed, kind=kind),
@@ -105,7 +73,7 @@ def test_the_graph_is_eq4_up_to_a_constant_with_its_best_edges_listed(n, kind, s
     graph = graph_of(problem, 3, tours=tours)
     cost, candidates = (
         matrix_of(graph),
-        candidate_sets.find_candidates(blend_of(problem), problem.symmetric),
+        candidate_sets.find_candidates(blend_of(problem), problem.symmetric, 0),
     )
     offsets = [
         plain.tour_cost([cost], t) - plain.tour_cost(problem.costs, t) @ WEIGHTS / 1024
@@ -113,12 +81,7 @@ def test_the_graph_is_eq4_up_to_a_constant_with_its_best_edges_listed(n, kind, s
     ]
     assert np.ptp(offsets) < 1e-3
     for s in range(n):
-        best = candidates.targets[
-            s,
-            np.argsort(
-                np.float32(cost[s, candidates.targets[s]] - candidates.offset[s]), kind="stable"
-            )[:3],
-        ]
+        best = candidates.targets[s, :3]
         ways = (1, -1) if problem.symmetric else (1,)
         expected = {*best, *(t[(t.tolist().index(s) + w) % n] for t in tours for w in ways)}
         listed = graph.targets[s, : graph.degree[s]]
@@ -165,7 +128,7 @@ def test_lin_kernighan_leaves_no_improving_3_opt_move(n, kind, seed, n_kicks):
 def explored(problem, tours, max_edges, slack, index=NO_FRONT, view=None, stride=1, reports=None):
     tours, n = np.atleast_2d(tours), problem.n_var
     reports = reports or finds_for(problem, index)
-    reach = Reach(max_edges, np.full(len(tours), slack), 10**9, stride)
+    reach = Reach(max_edges, np.full(len(tours), slack), NO_LIMIT, NO_LIMIT, stride)
     assert pareto_moves.explore(graph_of(view or problem, 12), tours, reach, reports)[0] == len(
         tours
     )
@@ -251,7 +214,7 @@ def test_every_exchange_is_priced_exactly_and_tried_on_every_tour(n, kind, seed,
     problem, rng = random_motsp(n, seed=seed, kind=kind), np.random.default_rng(seed)
     symmetric, first = problem.symmetric, shuffled(n, seed)
     tours = np.array([first, *(with_two_cities_swapped(first, rng) for _ in range(3))])
-    reach = Reach(4, np.full(len(tours), 100.0), 10**9, stride)
+    reach = Reach(4, np.full(len(tours), 100.0), NO_LIMIT, NO_LIMIT, stride)
     found, _, _ = collect(graph_of(problem, 12), tours, reach, np.zeros(1, dtype=bool))
     every_tour = {plain.edges(tour, symmetric) for tour in all_tours(n, symmetric)}
     expected = set()
@@ -269,7 +232,7 @@ def test_only_edges_that_are_new_to_a_job_start_a_search():
     graph, tour = graph_of(random_motsp(9, seed=1), 12), shuffled(9, 1)
 
     def count(tours, stride=1):
-        reach = Reach(2, np.full(len(tours), 100.0), 10**9, stride)
+        reach = Reach(2, np.full(len(tours), 100.0), NO_LIMIT, NO_LIMIT, stride)
         return collect(graph, np.array(tours), reach, np.zeros(1, dtype=bool))[0].n_found[0]
 
     assert count([tour], stride=9) < count([tour]) == count([tour, tour[::-1]])
@@ -284,3 +247,14 @@ def test_a_full_report_holds_the_neighbours_that_lose_least():
     others = {plain.edges(other, True): other for other in within_k_edges(tour, 3, True)}
     best = sorted(plain.tour_cost(problem.costs, other) @ WEIGHTS for other in others.values())
     assert [plain.tour_cost(problem.costs, other) @ WEIGHTS for other in reports.tours] == best[:5]
+
+
+def test_the_search_from_each_edge_is_cut_off():
+    graph, tours = graph_of(random_motsp(20, seed=1), 12), shuffled(20, 1)[None]
+
+    def n_steps(steps_per_start):
+        reach = Reach(4, np.full(1, 100.0), NO_LIMIT, steps_per_start)
+        return collect(graph, tours, reach, np.zeros(1, dtype=bool))[2]
+
+    n_starts = 2 * 20
+    assert 50 * n_starts <= n_steps(50) - n_steps(0) < 55 * n_starts

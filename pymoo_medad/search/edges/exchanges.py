@@ -21,7 +21,6 @@ _RECENT_BITS = 14
 # Work is counted in steps along partial paths.
 _STEPS_TO_LOAD_A_CITY = 4
 _STEPS_TO_KEEP = 4
-_MOST_STEPS_PER_START = 700  # more rounds find more than longer searches do
 
 
 class Reach(NamedTuple):
@@ -34,6 +33,7 @@ class Reach(NamedTuple):
     max_edges: int  # in one exchange
     slacks: np.ndarray  # for each tour
     budget: int  # of steps
+    steps_per_start: int
     stride: int = 1
     phase: int = 0
 
@@ -150,9 +150,9 @@ def _keep(graph: Graph, path: np.ndarray, k: int, loss: float, found: Exchanges)
 
 @inlined
 def _search_from(
-    graph: Graph, work: Workspace, t1: int, t2: int, max_edges: int, slack: float, found: Exchanges
+    graph: Graph, work: Workspace, t1: int, t2: int, reach: Reach, slack: float, found: Exchanges
 ) -> int:
-    """Follow all paths that begin with the edge, depth first. Returns the steps taken."""
+    """Follow the paths that begin with the edge, depth first. Returns the steps taken."""
     path = work.path
     path[0] = t1
     path[1] = t2
@@ -160,7 +160,7 @@ def _search_from(
     work.cursor[1] = work.first_step[t2]
     k = 1
     n_steps = 0
-    while k > 0 and n_steps < _MOST_STEPS_PER_START:
+    while k > 0 and n_steps < reach.steps_per_start:
         level = np.uint64(k)
         step = work.cursor[level]
         s = path[np.uint64(2 * k - 1)]
@@ -180,7 +180,7 @@ def _search_from(
         if to_spare >= 0 and to != t1:
             _keep(graph, path, k + 1, slack - to_spare, found)
             n_steps += _STEPS_TO_KEEP
-        if k + 1 < max_edges:
+        if k + 1 < reach.max_edges:
             k += 1
             work.gain[np.uint64(k)] = gain
             work.cursor[np.uint64(k)] = work.first_step[to]
@@ -213,7 +213,7 @@ def search_tours(
                     continue
                 work.has_started[slot] = True
                 if row > 0 or (t1 + side) % reach.stride == reach.phase:
-                    n_steps += _search_from(graph, work, t1, t2, reach.max_edges, slack, found)
+                    n_steps += _search_from(graph, work, t1, t2, reach, slack, found)
     return len(tours), n_steps
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from pymoo_medad._jit import Index, inlined, kernel, subroutine
 from pymoo_medad._jit.references import by_reference
 from pymoo_medad._rng import scramble
-from pymoo_medad.search.edges.candidate_sets import PROHIBITIVE, SIZE, CandidateSet, WeightedCosts
+from pymoo_medad.search.edges.candidate_sets import SIZE, CandidateSet
+from pymoo_medad.search.edges.weighted_costs import PROHIBITIVE, WeightedCosts
 
 _MOST_CACHED = 2**18
 
@@ -96,21 +97,8 @@ def list_edges(
     """List each city's best candidates, and then those of `tours`, up to `width` in all."""
     n, size = candidates.targets.shape
     for s in range(n):
-        keys = graph.target_cost[s]
-        for slot in range(size):
-            keys[slot] = (
-                edge_cost(graph, s, np.int64(candidates.targets[s, slot]))
-                - candidates.offset[s, slot]
-            )
-        chosen: Index = 0
-        for slot in range(size):
-            n_ahead = 0
-            for other in range(size):
-                n_ahead += (keys[other] < keys[slot]) | (keys[other] == keys[slot]) & (other < slot)
-            chosen |= np.int64(n_ahead < n_candidates) << slot
-        for slot in range(size):
-            if chosen >> slot & 1:
-                _add_target(graph, s, np.int64(candidates.targets[s, slot]), width)
+        for slot in range(min(n_candidates, size)):
+            _add_target(graph, s, np.int64(candidates.targets[s, slot]), width)
     for row in range(len(tours)):
         before = np.int64(tours[row, n - 1])
         for step in range(n):

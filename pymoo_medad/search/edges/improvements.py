@@ -91,11 +91,12 @@ class ImprovementPlanner:
             noise = tuning.noise * rng.random() * (1 + tuning.noise_per_breadth * pareto.breadth)
 
         effort = 1.0
-        most_extra_candidates = int(tuning.candidates_per_breadth * pareto.breadth)
         if is_end and not is_first and n_nodes > tuning.ends_lag_from:
             effort = min(n_nodes / tuning.ends_lag_from, tuning.most_effort_at_ends)
-            most_extra_candidates = max(most_extra_candidates, tuning.extra_candidates_at_ends)
-        n_candidates = tuning.n_candidates + int(rng.integers(1 + most_extra_candidates))
+
+        n_candidates = tuning.n_candidates
+        if not is_new:
+            n_candidates = int(rng.integers(n_candidates, tuning.most_candidates, endpoint=True))
 
         return Improvement(
             subproblem=subproblem,

@@ -7,11 +7,11 @@ import numpy as np
 
 from pymoo_medad.problems.tours.kernels import tour_costs
 from pymoo_medad.search.edges import lin_kernighan, pareto_moves
-from pymoo_medad.search.edges.candidate_sets import WeightedCosts
 from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
 from pymoo_medad.search.edges.reporting import SharedState, new_reports
 from pymoo_medad.search.edges.views import View
+from pymoo_medad.search.edges.weighted_costs import WeightedCosts
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
 # How many tours one job can report

@@ -10,10 +10,11 @@ from pymoo_medad._parallel import ThreadPool
 from pymoo_medad.archive.dominance import build_index, gaps
 from pymoo_medad.problems.tours.kernels import standardize, tour_costs
 from pymoo_medad.search.edges import lin_kernighan, pareto_moves
-from pymoo_medad.search.edges.candidate_sets import WeightedCosts, find_candidates
+from pymoo_medad.search.edges.candidate_sets import find_candidates
 from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
 from pymoo_medad.search.edges.reporting import Reports, SharedState, new_reports, signatures
+from pymoo_medad.search.edges.weighted_costs import WeightedCosts
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
 _N = 4
@@ -33,7 +34,7 @@ def _stand_ins() -> tuple[Graph, Reports, np.ndarray]:
 
 def _compile_helpers_half() -> None:
     graph, reports, tour = _stand_ins()
-    pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0), reports)
+    pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0, 0), reports)
     walk_greedily(graph, 0, tour, tour.copy())
     signatures(tour[None], True)
     gaps(reports.shared.front, np.zeros((1, 2)))
@@ -42,7 +43,7 @@ def _compile_helpers_half() -> None:
 def _compile_own_half() -> None:
     graph, reports, tour = _stand_ins()
     lin_kernighan.improve(graph, lin_kernighan.new_workspace(_N), tour, 0, 0, reports)
-    list_edges(graph, find_candidates(graph.pricing.weighted, True), 1, tour[None], 1)
+    list_edges(graph, find_candidates(graph.pricing.weighted, True, 0), 1, tour[None], 1)
     standardize(tour[None], True, 0)
     F = tour_costs(reports.shared.costs, tour[None])
     WeightedSums(np.eye(2), np.eye(2, dtype=int), np.ones(2), np.zeros(2), _N).offer(F)

@@ -36,18 +36,18 @@ class ImprovementParameters:
 
     n_candidates: int = 5
     """The edges that each city takes from its candidate set."""
+    most_candidates: int = 12
+    """A sub-problem's later turns draw their number up to this: some optima need a rare edge."""
     n_inherited: int = 3
     """Those that it may add from the neighbours' tours."""
 
     ends_lag_from: int = 300
-    """Past this many cities the end points fall behind, and get more kicks and candidates."""
+    """Past this many cities the end points fall behind, and get more kicks."""
     most_effort_at_ends: float = 3
-    extra_candidates_at_ends: int = 3
 
     # What each level of breadth, a sign of time to spare, adds
     kicks_per_breadth: float = 0.15
     noise_per_breadth: float = 1 / 8
-    candidates_per_breadth: float = 1 / 2
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class ParetoParameters:
     """A local optimum may lead somewhere new, so it may lie further behind than a neighbour."""
     slacks: tuple[float, ...] = (0.28, 0.28, 0.33, 0.42)
     """By round: how much a partial move may lose."""
+    steps_per_start: int = 700
+    """The search from one edge is cut off here. More rounds find more than longer searches do."""
     stride: int = 2
     """One in so many edges of a job's first tour starts a search. Breadth lowers it."""
 

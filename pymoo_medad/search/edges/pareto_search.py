@@ -158,7 +158,7 @@ class ParetoSearch:
         lags = self._sums.lags(self.queue.F[rows], self.queue.region[rows])
         slacks = np.maximum(slack + band - tuning.slack_per_lag * lags, tuning.least_slack)
         unit = self._edge_cost(region)
-        reach = Reach(max_edges, slacks * unit, n_steps, stride, phase)
+        reach = Reach(max_edges, slacks * unit, n_steps, tuning.steps_per_start, stride, phase)
         return Exploration(
             subproblem=region,
             tours=self.queue.tours[rows],

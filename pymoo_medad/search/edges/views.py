@@ -8,7 +8,8 @@ import numpy as np
 
 from pymoo_medad._jit import read_only
 from pymoo_medad.problems.circuit import Circuit
-from pymoo_medad.search.edges.candidate_sets import CandidateSet, WeightedCosts, find_candidates
+from pymoo_medad.search.edges.candidate_sets import CandidateSet, find_candidates
+from pymoo_medad.search.edges.weighted_costs import WeightedCosts
 
 _SAMPLED_CITIES = 300
 
@@ -19,6 +20,7 @@ class View:
     def __init__(self, costs: np.ndarray, symmetric: bool) -> None:
         self.costs = costs
         self.symmetric = symmetric
+        self._hub = _most_central(costs)
         self._candidates: dict[bytes, CandidateSet] = {}
 
     def __deepcopy__(self, memo: dict[int, object]) -> "View":
@@ -27,7 +29,7 @@ class View:
     def candidates(self, weighted: WeightedCosts) -> CandidateSet:
         key = weighted.per_unit.tobytes()
         if key not in self._candidates:
-            self._candidates[key] = find_candidates(weighted, self.symmetric)
+            self._candidates[key] = find_candidates(weighted, self.symmetric, self._hub)
         return self._candidates[key]
 
 
@@ -42,6 +44,17 @@ def views_of(circuit: Circuit, most_skew: float) -> list[View]:
         np.minimum(there, back, out=means, where=np.isinf(means))  # a one-way street
         views.append(View(read_only(means), symmetric=True))
     return views
+
+
+def _most_central(costs: np.ndarray) -> int:
+    """The node that 1-trees leave out.
+
+    The one that joins a path's ends is free to reach from anywhere. A tree through it would be a
+    star, which says nothing about the other edges.
+    """
+    step = 1 + costs.shape[1] // _SAMPLED_CITIES
+    distances = np.abs(costs[:, ::step]).sum(axis=0)
+    return int(np.median(distances, axis=0).argmin())
 
 
 def _skew(costs: np.ndarray) -> float:

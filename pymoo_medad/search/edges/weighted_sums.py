@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_medad._jit import kernel
-from pymoo_medad.search.edges.candidate_sets import WeightedCosts
+from pymoo_medad.search.edges.weighted_costs import WeightedCosts
 
 _RECENT_OPTIMA = 8
 _EDGE_COST_RANGE = (1e-6, 10.0)  # in typical costs
