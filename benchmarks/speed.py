@@ -119,7 +119,7 @@ def first_run():
     limits = {"solve --demo": "0.01", "plan --demo": "0.2", "solve --demo --prove": "1"}
     for command, seconds in limits.items():
         arguments = [*command.split(), "--time", seconds]
-        code = f"from pymoo_medad.cli import main; main({arguments})"
+        code = f"import sys; sys.argv[1:] = {arguments}; from pymoo_medad.cli import main; main()"
         imports = statistics.median(in_new_process(IMPORTS)[1] for _ in range(5))
         with tempfile.TemporaryDirectory() as cache:
             first, later = (in_new_process(code, NUMBA_CACHE_DIR=cache)[1] for _ in range(2))

@@ -1,5 +1,7 @@
 """The `pymoo-medad` command. Heavy packages are imported only once the arguments are sound."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -24,6 +26,8 @@ def _show_warning(message: Warning | str, *args: Any, **kwargs: Any) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    if argv is None:  # the process is ours, and a last collection would take 0.3 s
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # city names may not fit the console
     try:

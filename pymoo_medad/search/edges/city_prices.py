@@ -72,7 +72,7 @@ def _span(
     return total / n
 
 
-@kernel
+@inlined
 def push_clusters(tree: Tree, levels: np.ndarray, pushes: np.ndarray) -> None:
     """Push all prices in a cluster the way of its excess, by the width of the moat around it.
 

@@ -1,6 +1,7 @@
 """Sharing the first compiling of the edge search between two processes."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from pymoo_medad._parallel import ThreadPool
 from pymoo_medad.archive.dominance import build_index, gaps
 from pymoo_medad.problems.tours.kernels import standardize, tour_costs
 from pymoo_medad.search.edges import lin_kernighan, pareto_moves
-from pymoo_medad.search.edges.candidate_sets import find_candidates
+from pymoo_medad.search.edges.candidate_sets import CandidateSet, find_candidates
 from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
 from pymoo_medad.search.edges.reporting import Reports, SharedState, new_reports, signatures
@@ -32,21 +33,37 @@ def _stand_ins() -> tuple[Graph, Reports, np.ndarray]:
     )
 
 
+def _small_calls() -> list[Callable[[], object]]:
+    """The two processes take these from opposite ends, and find the other's in the cache."""
+    graph, reports, tour = _stand_ins()
+    tours = tour[None]
+    F = np.zeros((1, 2))
+    no_candidates = CandidateSet(np.zeros((_N, 0), np.uint16), graph.pricing.prices)
+    sums = WeightedSums(np.eye(2), np.eye(2, dtype=int), np.ones(2), np.zeros(2), _N)
+    return [
+        partial(find_candidates, graph.pricing.weighted, True, 0),
+        partial(standardize, tours, True, 0),
+        partial(sums.offer, F),
+        partial(tour_costs, reports.shared.costs, tours),
+        partial(signatures, tours, True),
+        partial(gaps, reports.shared.front, F),
+        partial(list_edges, graph, no_candidates, 1, tours, 1),
+        partial(walk_greedily, graph, 0, tour, tour.copy()),
+    ]
+
+
 def _compile_helpers_half() -> None:
     graph, reports, tour = _stand_ins()
     pareto_moves.explore(graph, tour[None], Reach(2, np.zeros(1), 0, 0), reports)
-    walk_greedily(graph, 0, tour, tour.copy())
-    signatures(tour[None], True)
-    gaps(reports.shared.front, np.zeros((1, 2)))
+    for call in reversed(_small_calls()):
+        call()
 
 
 def _compile_own_half() -> None:
     graph, reports, tour = _stand_ins()
     lin_kernighan.improve(graph, lin_kernighan.new_workspace(_N), tour, 0, 0, reports)
-    list_edges(graph, find_candidates(graph.pricing.weighted, True, 0), 1, tour[None], 1)
-    standardize(tour[None], True, 0)
-    F = tour_costs(reports.shared.costs, tour[None])
-    WeightedSums(np.eye(2), np.eye(2, dtype=int), np.ones(2), np.zeros(2), _N).offer(F)
+    for call in _small_calls():
+        call()
 
 
 def compile_side_by_side(threads: ThreadPool) -> None:
