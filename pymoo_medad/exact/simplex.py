@@ -146,6 +146,8 @@ def solve(
     n_rows = lp.counts[N_ROWS]
     row = scratch[0]
     column = scratch[1]
+    # Read from the inverse itself, it would seem to overlap the other rows, and not vectorise.
+    new_pivot_row = scratch[2]
     count = edges.costs.shape[1] + 1 + n_rows
     rise = 0.0
     x = lp.variables[VALUE]
@@ -174,11 +176,12 @@ def solve(
         x[leaving] = lp.variables[broken_bound, leaving]
         for other in range(n_rows):
             pivot_row[other] *= per_pivot
+            new_pivot_row[other] = pivot_row[other]
         lp.rows[NORM, k] *= per_pivot * per_pivot
         for other in range(n_rows):
             if other != k and abs(column[other]) > _NEGLIGIBLE:
                 x[lp.basis[other]] -= change * column[other]
-                norm = add_multiple(lp.inverse[other], -column[other], pivot_row, n_rows)
+                norm = add_multiple(lp.inverse[other], -column[other], new_pivot_row, n_rows)
                 lp.rows[NORM, other] = norm
         lp.basis[k] = j
         lp.is_basic[leaving] = False
