@@ -37,20 +37,24 @@ def decimals_of(matrix: np.ndarray) -> Decimals | None:
     rows_at_once = max(1, _CELLS_AT_ONCE // len(matrix))
     for first in range(0, len(matrix), rows_at_once):
         block = matrix[first : first + rows_at_once]
-        sizes = np.abs(block[np.isfinite(block)])
+        is_finite = np.isfinite(block)
+        sizes = np.abs(block if is_finite.all() else block[is_finite])
         while not _are_whole(sizes, 10.0**places):
             places += 1
             if places > _MOST_PLACES:
                 return None
         largest = max(largest, sizes.max(initial=0.0))
         largest_reward = max(largest_reward, -block.min())
-        smallest = min(smallest, sizes.min(where=sizes > 0, initial=math.inf))
+        if smallest * 10.0**_MOST_PLACES >= _LARGEST_COUNT:  # or else it no longer matters
+            smallest = min(smallest, sizes.min(where=sizes > 0, initial=math.inf))
     if smallest < math.inf and smallest * 10.0**places >= _LARGEST_COUNT:
         return None
     return Decimals(10.0**places, float(largest), float(largest_reward))
 
 
 def _are_whole(sizes: np.ndarray, units_per_one: float) -> bool:
+    if units_per_one == 1 and np.array_equal(np.rint(sizes), sizes):
+        return True
     counts = sizes * units_per_one
     nearest = np.rint(counts)
     misses = nearest / units_per_one != sizes
