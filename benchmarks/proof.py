@@ -15,6 +15,7 @@ from cases import load_case, print_table
 from ortools.sat.python import cp_model
 
 from pymoo_medad import prove_front, random_motsp
+from pymoo_medad.exact import held_karp
 
 WITH_PEER = ["closed30", "chiangmai48", "toulouse38", "country40"]
 CASES = [*WITH_PEER, "closed50", "free50", "from50", "between50", "hills45", "country100"]
@@ -67,7 +68,7 @@ if __name__ == "__main__":
     parser.add_argument("--peer-seconds", type=float, default=200)
     options = parser.parse_args()
     for kind in ("euclidean", "asymmetric"):  # compiles
-        prove_front(random_motsp(12, kind=kind))
+        prove_front(random_motsp(held_karp.MAX_CITIES + 1, kind=kind))
     kro, start = load_case("kroAB100")[0], time.perf_counter()
     lkh.weighted_sums(kro)
     T = time.perf_counter() - start
