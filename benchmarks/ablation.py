@@ -1,7 +1,6 @@
 """What each part of the edge search adds: the share of the exact front after 2 s, without it."""
 
-import numpy as np
-from cases import load_case, print_table, share_found
+from cases import load_case, print_table, share_found, spread
 from pymoo.optimize import minimize
 
 from pymoo_medad import MemeticMEDAD
@@ -30,8 +29,7 @@ def cell(name, parameters):
 
     problem, front = load_case(name)
     runs = [minimize(problem, Variant(), ("time", SECONDS), seed=seed) for seed in SEEDS]
-    shares = [share_found(run.F, front) for run in runs]
-    return f"{np.median(shares):.1%} ({min(shares):.1%})"
+    return spread([share_found(run.F, front) for run in runs], ".1%")
 
 
 print_table(
