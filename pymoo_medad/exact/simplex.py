@@ -88,8 +88,11 @@ def _leaving(lp: Program) -> tuple[int, float]:
 
 
 @subroutine
-def _entering(lp: Program, count: int, sign: float, row: np.ndarray, rates: np.ndarray) -> int:
-    """Harris's ratio test: of the variables that nearly tie, the one with the largest pivot."""
+def _entering(lp: Program, count: int, sign: float, scratch: np.ndarray) -> int:
+    """Harris's ratio test on `scratch[0]`: of the variables that nearly tie, the largest pivot."""
+    row = scratch[0]
+    rates = scratch[1]
+    shortlist = scratch[2]  # of the variables that tied with the step as it then was
     lower = lp.variables[LOWER]
     upper = lp.variables[UPPER]
     x = lp.variables[VALUE]
@@ -97,16 +100,22 @@ def _entering(lp: Program, count: int, sign: float, row: np.ndarray, rates: np.n
     for j in range(count):
         is_free = (lower[j] < upper[j]) & (not lp.is_basic[j])
         direction = sign if x[j] == lower[j] else -sign
-        rates[j] = is_free * row[j] * direction
+        rate = is_free * row[j] * direction
+        rates[j] = rate if rate > _LEAST_PIVOT else np.nan  # which fails every comparison
+
     step = np.inf
+    n_listed = 0
     for j in range(count):
-        room = abs(reduced[j]) + _DUAL_FEASIBLE
-        if (rates[j] > _LEAST_PIVOT) & (room < step * rates[j]):
-            step = room / rates[j]
+        if abs(reduced[j]) <= step * rates[j]:
+            step = min(step, (abs(reduced[j]) + _DUAL_FEASIBLE) / rates[j])
+            shortlist[n_listed] = j
+            n_listed += 1
+
     chosen = -1
-    largest = _LEAST_PIVOT
-    for j in range(count):
-        if (rates[j] > largest) & (abs(reduced[j]) <= step * rates[j]):
+    largest = 0.0
+    for entry in range(n_listed):
+        j = np.int64(shortlist[entry])
+        if rates[j] > largest and abs(reduced[j]) <= step * rates[j]:
             chosen = j
             largest = rates[j]
     return chosen
@@ -158,7 +167,7 @@ def solve(
             return rise, k < 0
         pivot_row = lp.inverse[k]
         combine_rows(edges, lp, pivot_row, row)
-        j = _entering(lp, count, np.sign(excess), row, column)
+        j = _entering(lp, count, np.sign(excess), scratch)
         if j < 0:
             add_multiple(reduced, -max(_RAY_GAIN, 2 * enough) / excess, row, count)
             return np.inf, False
