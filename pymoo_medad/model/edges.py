@@ -3,7 +3,7 @@
 import copy
 import threading
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -32,13 +32,19 @@ class EdgeModels:
         self.data = data
         self.alpha = alpha
         self.rho = rho
-        prior = data.prior
-        self.scales = np.ones(1) if prior is None else objective_scales(prior, normalize)
-        if len(self.scales) != weights.shape[1]:  # the prior does not go by objective
-            weights = np.full((len(weights), len(self.scales)), 1 / len(self.scales))
+        self._normalize = normalize
+        n_priors = 1 if data.prior is None else len(data.prior)
+        if n_priors != weights.shape[1]:  # the prior does not go by objective
+            weights = np.full((len(weights), n_priors), 1 / n_priors)
         self.weights = weights
         self._lessons: list[tuple[np.ndarray, np.ndarray]] = []
         self._forget_tables()
+
+    @cached_property
+    def scales(self) -> np.ndarray:
+        """Found when first needed: it reads all costs, and a memetic run may never draw a tour."""
+        prior = self.data.prior
+        return np.ones(1) if prior is None else objective_scales(prior, self._normalize)
 
     def _forget_tables(self) -> None:
         self._tables: memory.Memory | None = None
