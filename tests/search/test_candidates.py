@@ -84,7 +84,7 @@ def test_each_single_linkage_cluster_is_pushed_by_its_moat(n, seed):
 def test_edges_are_ranked_by_what_they_add_to_the_1_tree(n, kind, seed):
     problem = random_motsp(n, seed=seed, kind=kind)
     hub = seed % n
-    candidates = find_candidates(blend_of(problem.costs), problem.symmetric, hub)
+    candidates = find_candidates(blend_of(problem.costs), hub if problem.symmetric else None)
     priced = priced_matrix(problem.costs, candidates.prices)
     replaced = np.zeros((n, n))
     if problem.symmetric:

@@ -30,7 +30,7 @@ def blend_of(problem):
 
 
 def graph_of(problem, n_candidates, noise=0.0, tours=None, priced=True):
-    candidates = candidate_sets.find_candidates(blend_of(problem), problem.symmetric, 0)
+    candidates = candidate_sets.find_candidates(blend_of(problem), 0 if problem.symmetric else None)
     pricing = graphs.Pricing(blend_of(problem), candidates.prices * priced, noise, 1)
     graph = graphs.new_graph(pricing, problem.symmetric)
     tours = np.empty((0, problem.n_var), np.uint16) if tours is None else tours
@@ -73,7 +73,7 @@ def test_the_graph_is_eq4_up_to_a_constant_with_its_best_edges_listed(n, kind, s
     graph = graph_of(problem, 3, tours=tours)
     cost, candidates = (
         matrix_of(graph),
-        candidate_sets.find_candidates(blend_of(problem), problem.symmetric, 0),
+        candidate_sets.find_candidates(blend_of(problem), 0 if problem.symmetric else None),
     )
     offsets = [
         plain.tour_cost([cost], t) - plain.tour_cost(problem.costs, t) @ WEIGHTS / 1024

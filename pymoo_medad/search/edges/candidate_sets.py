@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad._jit import inlined, kernel
-from pymoo_medad.search.edges.city_prices import Tree, directed_prices, new_tree, symmetric_prices
+from pymoo_medad.search.edges.city_prices import directed_prices, symmetric_prices
 from pymoo_medad.search.edges.weighted_costs import WeightedCosts, fill_row
 
 SIZE = 16
@@ -24,62 +24,73 @@ class CandidateSet(NamedTuple):
 
 
 @inlined
-def _fill_replaced(tree: Tree, s: int, replaced: np.ndarray) -> None:
-    """The length of the edge that the tree would give up for each edge from `s`."""
-    n = len(replaced)
-    hub = tree.order[n - 1]
-    for t in range(n):
-        replaced[t] = tree.length[hub] if hub in (s, t) else np.nan
-    if s == hub:
+def _fill_replaced(order: np.ndarray, lengths: np.ndarray, slot: int, replaced: np.ndarray) -> None:
+    """The length of the edge that the tree would give up for each edge from `order[slot]`.
+
+    That is the longest on the tree's path between two cities, and so the longest that Prim's
+    method has added from one to the other.
+    """
+    of_hub = len(order) - 1
+    if slot == of_hub:
+        for t in range(len(replaced)):
+            replaced[t] = lengths[of_hub]
         return
-    # It is the longest on the tree's path: first on the way up from s, then down to all others.
-    city = np.uint16(s)
-    replaced[s] = -np.inf
-    while city != tree.order[0]:
-        replaced[tree.parent[city]] = max(replaced[city], tree.length[city])
-        city = tree.parent[city]
-    for t in tree.order:
-        if np.isnan(replaced[t]):
-            replaced[t] = max(replaced[tree.parent[t]], tree.length[t])
+    longest = -np.inf
+    for earlier in range(slot - 1, -1, -1):
+        longest = max(longest, lengths[earlier + 1])
+        replaced[order[earlier]] = longest
+    longest = -np.inf
+    for later in range(slot + 1, of_hub):
+        longest = max(longest, lengths[later])
+        replaced[order[later]] = longest
+    replaced[order[of_hub]] = lengths[of_hub]
 
 
 @kernel
 def rank(
     weighted: WeightedCosts,
-    tree: Tree,
-    has_tree: bool,
+    order: np.ndarray,
+    lengths: np.ndarray,
     candidates: CandidateSet,
     scratch: np.ndarray,
 ) -> None:
-    """Fill in each city's best edges: by alpha if there is a tree, and else by priced cost."""
+    """Fill in each city's best edges. The tree's edges have these `lengths`, in Prim's `order`."""
     row = scratch[0]
     replaced = scratch[1]
     keys = scratch[2]
     n, size = candidates.targets.shape
-    for s in range(n):
+    for slot in range(n):
+        s = np.int64(order[slot])
+        targets = candidates.targets[s]
         fill_row(weighted, s, candidates.prices, row)
-        if has_tree:
-            _fill_replaced(tree, s, replaced)
-        for slot in range(size):
-            keys[slot] = np.inf
+        _fill_replaced(order, lengths, slot, replaced)
+        for place in range(size):
+            keys[place] = np.inf
+        worst_listed = np.inf
         for t in range(n):
             key = row[t] - _SHARE_OF_TREE_EDGE * replaced[t]
-            slot = size - 1
-            if key < keys[slot]:
-                while slot > 0 and key < keys[slot - 1]:
-                    keys[slot] = keys[slot - 1]
-                    candidates.targets[s, slot] = candidates.targets[s, slot - 1]
-                    slot -= 1
-                keys[slot] = key
-                candidates.targets[s, slot] = t
+            if key < worst_listed:
+                place = size - 1
+                while place > 0 and key < keys[place - 1]:
+                    keys[place] = keys[place - 1]
+                    targets[place] = targets[place - 1]
+                    place -= 1
+                keys[place] = key
+                targets[place] = t
+                worst_listed = keys[size - 1]
 
 
-def find_candidates(weighted: WeightedCosts, symmetric: bool, hub: int) -> CandidateSet:
+def find_candidates(weighted: WeightedCosts, hub: int | None) -> CandidateSet:
+    """Symmetric costs have a hub for their 1-trees, and directed costs have none."""
     n = weighted.costs.shape[1]
-    if symmetric:
-        prices, tree = symmetric_prices(weighted, hub)
+    if hub is None:  # where an edge replaces nothing, its alpha is its cost
+        prices = directed_prices(weighted)
+        order = np.arange(n, dtype=np.uint16)
+        lengths = np.zeros(n)
     else:
-        prices, tree = directed_prices(weighted), new_tree(n)
+        prices, tree = symmetric_prices(weighted, hub)
+        order = tree.order
+        lengths = tree.length[order]
     candidates = CandidateSet(np.zeros((n, min(SIZE, n - 1)), np.uint16), prices)
-    rank(weighted, tree, symmetric, candidates, np.zeros((3, n)))
+    rank(weighted, order, lengths, candidates, np.zeros((3, n)))
     return candidates

@@ -135,7 +135,7 @@ def symmetric_prices(weighted: WeightedCosts, hub: int) -> tuple[np.ndarray, Tre
     if n_rounds < _FEWEST_ROUNDS:
         n_rounds = 0
     prices = np.zeros((2, n))
-    tree = new_tree(n)
+    tree = Tree(np.zeros(n, np.uint16), np.zeros(n, np.uint16), np.zeros(n), np.zeros(n))
     ascend(weighted, hub, n_rounds, prices, tree, np.zeros((3, n)))
 
     # The hub's price does not change the tree. With this one, its edges look like all others.
@@ -143,10 +143,6 @@ def symmetric_prices(weighted: WeightedCosts, hub: int) -> tuple[np.ndarray, Tre
     prices[:, hub] = lengths[tree.order[1:-1]].mean() - lengths[hub]
     tree.length[hub] += prices[0, hub]
     return prices, tree
-
-
-def new_tree(n: int) -> Tree:
-    return Tree(np.zeros(n, np.uint16), np.zeros(n, np.uint16), np.zeros(n), np.zeros(n))
 
 
 @kernel

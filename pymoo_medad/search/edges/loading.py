@@ -41,7 +41,7 @@ def _small_calls() -> list[Callable[[], object]]:
     no_candidates = CandidateSet(np.zeros((_N, 0), np.uint16), graph.pricing.prices)
     sums = WeightedSums(np.eye(2), np.eye(2, dtype=int), np.ones(2), np.zeros(2), _N)
     return [
-        partial(find_candidates, graph.pricing.weighted, True, 0),
+        partial(find_candidates, graph.pricing.weighted, 0),
         partial(standardize, tours, True, 0),
         partial(sums.offer, F),
         partial(tour_costs, reports.shared.costs, tours),

@@ -20,7 +20,7 @@ class View:
     def __init__(self, costs: np.ndarray, symmetric: bool) -> None:
         self.costs = costs
         self.symmetric = symmetric
-        self._hub = _most_central(costs)
+        self._hub = _most_central(costs) if symmetric else None
         self._candidates: dict[bytes, CandidateSet] = {}
 
     def __deepcopy__(self, memo: dict[int, object]) -> "View":
@@ -29,7 +29,7 @@ class View:
     def candidates(self, weighted: WeightedCosts) -> CandidateSet:
         key = weighted.per_unit.tobytes()
         if key not in self._candidates:
-            self._candidates[key] = find_candidates(weighted, self.symmetric, self._hub)
+            self._candidates[key] = find_candidates(weighted, self._hub)
         return self._candidates[key]
 
 
