@@ -9,21 +9,15 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from pymoo_medad import MOTSP, MemeticMEDAD, random_motsp
-from pymoo_medad._jit import read_only
 from pymoo_medad.problems.circuit import Circuit
 from pymoo_medad.problems.data import examine
 from pymoo_medad.search.edges import city_prices
 from pymoo_medad.search.edges.candidate_sets import find_candidates
 from pymoo_medad.search.edges.views import View
-from pymoo_medad.search.edges.weighted_costs import WeightedCosts
+from tests.search.blends import PER_UNIT, blend_of
 
-PER_UNIT = np.array([0.25, 0.75]) / 1024
 sizes = st.integers(3, 30)
 seeds = st.integers(0, 99)
-
-
-def blend_of(costs):
-    return WeightedCosts(read_only(costs), PER_UNIT, 0.0)
 
 
 def priced_matrix(costs, prices):

@@ -11,27 +11,27 @@ from pymoo_medad import MOTSP, random_motsp
 from pymoo_medad._jit import read_only
 from pymoo_medad.archive.dominance import build_index
 from pymoo_medad.problems.enumeration import all_tours
-from pymoo_medad.search.edges import candidate_sets, lin_kernighan, pareto_moves
 from pymoo_medad.search.edges import graph as graphs
+from pymoo_medad.search.edges import lin_kernighan, pareto_moves
+from pymoo_medad.search.edges.candidate_sets import find_candidates
 from pymoo_medad.search.edges.exchanges import Reach, collect
 from pymoo_medad.search.edges.reporting import SharedState, new_reports, signatures
-from pymoo_medad.search.edges.weighted_costs import WeightedCosts
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 from tests import plain
+from tests.search.blends import PER_UNIT, WEIGHTS, blend_of
 
-WEIGHTS = np.array([0.25, 0.75])
 NO_LIMIT = 10**9
 NO_FRONT = build_index(np.empty((0, 2)), np.ones(2))
 kinds = st.sampled_from(["euclidean", "matrix", "asymmetric"])
 
 
-def blend_of(problem):
-    return WeightedCosts(read_only(problem.costs), WEIGHTS / 1024, 0.0)
+def candidates_of(problem):
+    return find_candidates(blend_of(problem.costs), hub=0 if problem.symmetric else None)
 
 
 def graph_of(problem, n_candidates, noise=0.0, tours=None, priced=True):
-    candidates = candidate_sets.find_candidates(blend_of(problem), 0 if problem.symmetric else None)
-    pricing = graphs.Pricing(blend_of(problem), candidates.prices * priced, noise, 1)
+    candidates = candidates_of(problem)
+    pricing = graphs.Pricing(blend_of(problem.costs), candidates.prices * priced, noise, 1)
     graph = graphs.new_graph(pricing, problem.symmetric)
     tours = np.empty((0, problem.n_var), np.uint16) if tours is None else tours
     graphs.list_edges(graph, candidates, n_candidates, tours, 16)
@@ -71,13 +71,10 @@ def test_the_graph_is_eq4_up_to_a_constant_with_its_best_edges_listed(n, kind, s
         np.array([shuffled(n, k) for k in range(3)]),
     )
     graph = graph_of(problem, 3, tours=tours)
-    cost, candidates = (
-        matrix_of(graph),
-        candidate_sets.find_candidates(blend_of(problem), 0 if problem.symmetric else None),
-    )
+    cost = matrix_of(graph)
+    candidates = candidates_of(problem)
     offsets = [
-        plain.tour_cost([cost], t) - plain.tour_cost(problem.costs, t) @ WEIGHTS / 1024
-        for t in tours
+        plain.tour_cost([cost], t) - plain.tour_cost(problem.costs, t) @ PER_UNIT for t in tours
     ]
     assert np.ptp(offsets) < 1e-3
     for s in range(n):
@@ -146,7 +143,7 @@ def test_pareto_moves_are_all_3_opt_moves_within_the_slack_and_ahead_of_the_fron
     expected = set()
     for other in within_k_edges(tour, 3, symmetric):
         change = plain.tour_cost(problem.costs, other) - f
-        if change.min() < 0 and change @ WEIGHTS / 1024 <= slack + 1e-5:
+        if change.min() < 0 and change @ PER_UNIT <= slack + 1e-5:
             expected.add(plain.edges(other, symmetric))
     assert explored(problem, tour, 3, slack + 1e-5, build_index(f[None], np.ones(2))) == expected
 
@@ -221,7 +218,7 @@ def test_every_exchange_is_priced_exactly_and_tried_on_every_tour(n, kind, seed,
     for row, (old, new) in enumerate(plain_exchanges(found, symmetric)):
         before, after = (sum(problem.costs[:, s, t] for s, t in edges) for edges in (old, new))
         assert found.changes[row].tolist() == (after - before).tolist()
-        assert found.losses[row] == pytest.approx((after - before) @ WEIGHTS / 1024, abs=1e-4)
+        assert found.losses[row] == pytest.approx((after - before) @ PER_UNIT, abs=1e-4)
         for own in (plain.edges(tour, symmetric) for tour in tours):
             if own >= set(old):
                 expected |= {own - set(old) | set(new)} & every_tour

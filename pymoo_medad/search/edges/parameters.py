@@ -39,7 +39,7 @@ class ImprovementParameters:
     most_candidates: int = 12
     """A sub-problem's later turns draw their number up to this: some optima need a rare edge."""
     n_inherited: int = 3
-    """Those that it may add from the neighbours' tours."""
+    """The further edges that a city may take from the neighbours' tours."""
 
     ends_lag_from: int = 300
     """Past this many cities the end points fall behind, and get more kicks."""
