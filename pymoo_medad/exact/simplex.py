@@ -114,7 +114,7 @@ def _entering(lp: Program, count: int, sign: float, scratch: np.ndarray) -> int:
     chosen = -1
     largest = 0.0
     for entry in range(n_listed):
-        j = np.int64(shortlist[entry])
+        j = int(shortlist[entry])
         if rates[j] > largest and abs(reduced[j]) <= step * rates[j]:
             chosen = j
             largest = rates[j]
