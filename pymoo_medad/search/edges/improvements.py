@@ -77,22 +77,28 @@ class ImprovementPlanner:
         is_new = self._sums.n_improvements[subproblem] == 0
         is_end = subproblem in self._ends
 
+        effort = 1.0
+        mate = None
+        share_restarted = tuning.share_restarted
+        share_varied = tuning.share_varied_at_ends
+        if is_end and not is_first and n_nodes > tuning.ends_lag_from:
+            effort = min(n_nodes / tuning.ends_lag_from, tuning.most_effort_at_ends)
+            mate = incumbents[subproblem]
+            share_restarted = tuning.share_restarted_at_lagging_ends
+            share_varied = tuning.share_varied_at_lagging_ends
+
         start = None
         good_tours = incumbents[:0]
         if self.is_warm or not is_first:  # or else the incumbents are random tours
             good_tours = incumbents[self._sums.neighbors[subproblem]]
-            if is_new or rng.random() >= tuning.share_restarted:
+            if is_new or rng.random() >= share_restarted:
                 start = incumbents[subproblem]
 
         weights = self._sums.weights[subproblem]
         noise = 0.0
-        if not is_new and (not is_end or rng.random() < tuning.share_varied_at_ends):
+        if not is_new and (not is_end or rng.random() < share_varied):
             weights = self._leaning_weights(subproblem, rng)
             noise = tuning.noise * rng.random() * (1 + tuning.noise_per_breadth * pareto.breadth)
-
-        effort = 1.0
-        if is_end and not is_first and n_nodes > tuning.ends_lag_from:
-            effort = min(n_nodes / tuning.ends_lag_from, tuning.most_effort_at_ends)
 
         n_candidates = tuning.n_candidates
         if not is_new:
@@ -111,6 +117,7 @@ class ImprovementPlanner:
             band=pareto.band_for_optima(subproblem),
             key=new_key(rng),
             is_essential=is_first and is_end,  # random tours would be no answer at all
+            mate=mate,
         )
 
     def _filling(

@@ -9,6 +9,7 @@ from pymoo_medad.problems.tours.kernels import tour_costs
 from pymoo_medad.search.edges import lin_kernighan, pareto_moves
 from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
+from pymoo_medad.search.edges.recombination import recombine
 from pymoo_medad.search.edges.reporting import SharedState, new_reports
 from pymoo_medad.search.edges.views import View
 from pymoo_medad.search.edges.weighted_costs import WeightedCosts
@@ -34,6 +35,7 @@ class Improvement(NamedTuple):
     band: float
     key: int
     is_essential: bool  # it is made even if the time is up
+    mate: np.ndarray | None = None  # a tour that the result is recombined with
 
 
 class Exploration(NamedTuple):
@@ -80,9 +82,12 @@ class Jobs:
             tour[:] = job.start
         workspace = lin_kernighan.new_workspace(n)
         lin_kernighan.improve(graph, workspace, tour, job.n_kicks, job.key, reports)
+        results = [tour]
+        if job.mate is not None:
+            results += recombine(job.mate, tour, self._own_costs(job, job.view), graph.symmetric)
         if job.view.symmetric != self.shared.symmetric:
-            tour = self._better_direction(tour, graph.pricing.weighted)
-        return Outcome(job, np.vstack([tour, reports.tours[: reports.n_found[0]]]))
+            results = [self._better_direction(each, graph.pricing.weighted) for each in results]
+        return Outcome(job, np.vstack([*results, reports.tours[: reports.n_found[0]]]))
 
     def explore(self, job: Exploration) -> Outcome:
         reach = job.reach._replace(budget=job.reach.budget // len(self.views))
@@ -109,12 +114,14 @@ class Jobs:
         key: int = 0,
     ) -> Graph:
         """The candidates are those of the job's sub-problem, whatever `weights` price them."""
-        own_weights = self.sums.weights[job.subproblem]
-        candidates = view.candidates(self.sums.weighted(view.costs, own_weights))
+        candidates = view.candidates(self._own_costs(job, view))
         pricing = Pricing(self.sums.weighted(view.costs, weights), candidates.prices, noise, key)
         graph = new_graph(pricing, view.symmetric)
         list_edges(graph, candidates, job.n_candidates, job.good_tours, job.most_edges)
         return graph
+
+    def _own_costs(self, job: Improvement | Exploration, view: View) -> WeightedCosts:
+        return self.sums.weighted(view.costs, self.sums.weights[job.subproblem])
 
     def _better_direction(self, tour: np.ndarray, weighted: WeightedCosts) -> np.ndarray:
         both = np.array([tour, tour[::-1]])

@@ -42,8 +42,11 @@ class ImprovementParameters:
     """The further edges that a city may take from the neighbours' tours."""
 
     ends_lag_from: int = 300
-    """Past this many cities the end points fall behind, and get more kicks."""
+    """Past this many cities the end points fall behind. They get more kicks, and each result is
+    recombined with the incumbent, which makes new tours more useful than noise."""
     most_effort_at_ends: float = 3
+    share_restarted_at_lagging_ends: float = 0.7
+    share_varied_at_lagging_ends: float = 0.2
 
     # What each level of breadth, a sign of time to spare, adds
     kicks_per_breadth: float = 0.15
