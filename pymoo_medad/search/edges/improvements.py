@@ -32,7 +32,7 @@ class ImprovementPlanner:
         self._closed = closed
         self._parameters = parameters
         self._order = spreading_order(sums.weights)
-        self._ends = sums.weights.argmax(axis=0)
+        self._ends = sums.weights.argmax(axis=0).tolist()
         self._most_gaps = parameters.most_gaps
         if sums.weights.shape[1] > 2:
             self._most_gaps = parameters.most_gaps_with_more_objectives
@@ -61,7 +61,7 @@ class ImprovementPlanner:
         turns = self._order.take(self.n_planned + np.arange(count), mode="wrap").tolist()
         self.n_planned += count
         if generation > 0:  # the end points have no neighbours on one side, so they get extra turns
-            turns.insert(0, int(self._ends[generation % len(self._ends)]))
+            turns.insert(0, self._ends[generation % len(self._ends)])
         return list(dict.fromkeys(turns))
 
     def _improvement(
@@ -142,7 +142,7 @@ class ImprovementPlanner:
     def _leaning_weights(self, subproblem: int, rng: np.random.Generator) -> np.ndarray:
         nearest = self._sums.neighbors[subproblem][: self._parameters.n_nearest_weights]
         own = self._sums.weights[subproblem]
-        towards = self._sums.weights[rng.choice(nearest)]
+        towards = self._sums.weights[nearest[rng.integers(len(nearest))]]
         return own + (towards - own) * rng.random() / 2
 
     def _n_kicks(self, n_nodes: int, effort: float, breadth: int) -> int:
