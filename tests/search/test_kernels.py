@@ -168,6 +168,29 @@ def test_larger_moves_give_tours_that_differ_in_that_many_edges(kind):
     assert max(len(other - own) for other in explored(problem, tour, 5, 0.5)) == 5
 
 
+def is_sequential(old, new):
+    """Whether the directed edges that go and those that come form one closed path."""
+    follower, leader = dict(new), {t: s for s, t in old}
+    path = [min(follower)]
+    while (city := leader[follower[path[-1]]]) != path[0]:
+        path.append(city)
+    return len(path) == len(new)
+
+
+@pytest.mark.parametrize("max_edges", [3, 4, 5, 6])
+def test_no_directed_move_is_lost_by_keeping_only_odd_exchanges(max_edges):
+    problem, tour = random_motsp(7, seed=1, kind="asymmetric"), shuffled(7, 1)
+    own = plain.edges(tour, False)
+    others = {plain.edges(other, False) for other in all_tours(7, False)} - {own}
+    near = [other for other in others if len(other - own) <= max_edges]
+    expected = {other for other in near if is_sequential(own - other, other - own)}
+    assert explored(problem, tour, max_edges, 100.0) - {own} == expected
+
+    reach = Reach(max_edges, np.full(1, 100.0), NO_LIMIT, NO_LIMIT)
+    found, _, _ = collect(graph_of(problem, 12), tour[None], reach, np.zeros(1, dtype=bool))
+    assert (found.n_edges[: found.n_found[0]] % 2 == 1).all()
+
+
 @pytest.mark.parametrize("symmetric", [True, False])
 def test_enumeration_and_signatures_tell_cycles_apart(symmetric):
     tours = all_tours(7, symmetric)

@@ -122,6 +122,12 @@ def _is_removed(path: np.ndarray, k: int, a: int, b: int) -> bool:
     return removed
 
 
+@inlined
+def _may_give_a_tour(graph: Graph, n_edges: int) -> bool:
+    """Without reversals an exchange rotates successors, and an odd permutation splits any tour."""
+    return graph.symmetric | (n_edges & 1 == 1)
+
+
 @subroutine
 def _keep(graph: Graph, path: np.ndarray, k: int, loss: float, found: Exchanges) -> None:
     path[2 * k] = path[0]
@@ -158,6 +164,7 @@ def _search_from(
     path[1] = t2
     work.gain[1] = edge_cost(graph, t2, t1) + slack
     work.cursor[1] = work.first_step[t2]
+    max_edges = reach.max_edges - (not _may_give_a_tour(graph, reach.max_edges))
     k = 1
     n_steps = 0
     while k > 0 and n_steps < reach.steps_per_start:
@@ -176,11 +183,12 @@ def _search_from(
         path[np.uint64(2 * k)] = via
         path[np.uint64(2 * k + 1)] = to
         gain = work.gain[level] + work.step_cost[step, 1]
-        to_spare = gain - edge_cost(graph, np.int64(to), t1)
-        if to_spare >= 0 and to != t1:
-            _keep(graph, path, k + 1, slack - to_spare, found)
-            n_steps += _STEPS_TO_KEEP
-        if k + 1 < reach.max_edges:
+        if _may_give_a_tour(graph, k + 1):
+            to_spare = gain - edge_cost(graph, np.int64(to), t1)
+            if to_spare >= 0 and to != t1:
+                _keep(graph, path, k + 1, slack - to_spare, found)
+                n_steps += _STEPS_TO_KEEP
+        if k + 1 < max_edges:
             k += 1
             work.gain[np.uint64(k)] = gain
             work.cursor[np.uint64(k)] = work.first_step[to]
