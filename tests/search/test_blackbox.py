@@ -21,7 +21,7 @@ from pymoo_medad.search.blackbox.move_model import (
     PLACE,
     MoveModel,
 )
-from pymoo_medad.search.blackbox.parameters import ModelParameters
+from pymoo_medad.search.blackbox.parameters import BlackboxParameters, ModelParameters
 from pymoo_medad.search.blackbox.tour_hashes import TourHashes
 from tests import plain
 
@@ -179,6 +179,15 @@ def test_batches_stay_full_where_most_moves_lead_to_known_tours():
     sizes = []
     solve(Jobs(8, callback=lambda X, out: sizes.append(len(X))), 6000)
     assert np.median(sizes[-50:]) > 36
+
+
+def test_a_draft_that_has_grown_ages_the_chains_by_as_much():
+    algorithm = solve(Jobs(8), 6000).algorithm
+    before = algorithm._search.stored()
+    batches = before["draft_size"] / BlackboxParameters().batch_size
+    assert batches > 1.5
+    after = resume(algorithm, ("n_gen", algorithm.last_finished + 10)).algorithm._search.stored()
+    assert after["n_batches"] - before["n_batches"] == pytest.approx(10 * batches, rel=0.25)
 
 
 def test_a_run_that_was_cut_within_a_batch_goes_on_unchanged():

@@ -78,7 +78,7 @@ class AnnealingChain:
     length: int  # of the episode, in batches
     penalty: float  # the weight of the violation
     heat: float  # a factor on the first temperature; it rises while episodes are fruitless
-    age: int = 0
+    age: float = 0
     is_fruitful: bool = False
     is_restart: bool = False  # unsteered, or the model would lead it back to the known tours
 
@@ -89,7 +89,7 @@ class AnnealingChain:
         subproblem: int,
         tour: np.ndarray,
         outputs: np.ndarray,
-        n_batches: int,
+        n_batches: float,
         before: "AnnealingChain | None",
     ) -> "AnnealingChain":
         growth = min(tuning.episode_growth * n_batches, tuning.longest_episode * len(tour) ** 2)
@@ -163,7 +163,6 @@ class AnnealingChain:
                 self.outputs = None
 
         self._adapt_penalty()
-        self.age += 1
 
     def _settle_on(self, tour: np.ndarray, outputs: np.ndarray) -> None:
         self.tour = self.safe_tour = tour

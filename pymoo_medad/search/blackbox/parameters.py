@@ -14,7 +14,7 @@ class AnnealingParameters:
     reach_of_weights: float = 1.2
     """Above 1, chains are more often sent to the ends of the front."""
 
-    # An episode's length, in batches
+    # An episode's length, in batches; a draft that has grown counts for more than one
     first_episode: int = 10
     episode_growth: float = 0.25
     """As a share of the batches so far."""

@@ -73,7 +73,7 @@ class BlackboxSearch:
 
         self._scales = np.ones(n_obj)
         self._set_mean_change(np.ones(n_obj + 1))
-        self._n_batches = 0
+        self._n_batches = 0.0
         self._draft_size = parameters.batch_size
 
         self._proposal: Proposal | None = None
@@ -307,6 +307,8 @@ class BlackboxSearch:
         weights = self._output_weights(
             subproblems, np.array([chain.penalty for chain in self._chains])
         )
+        # A draft that has grown counts for more, or chains that circle would be slow to start anew.
+        elapsed = self._draft_size / self._parameters.batch_size
         fruitful = proposal.chain[joined].tolist()
         for k, chain in enumerate(self._chains):
             (rows,) = (proposal.chain == k).nonzero()
@@ -317,7 +319,8 @@ class BlackboxSearch:
             if chain.outputs is not None:
                 proposal.outputs[rows] = chain.outputs
             chain.step(batch.tours[rows], outputs[rows], weights[k], rng)
-        self._n_batches += 1
+            chain.age += elapsed
+        self._n_batches += elapsed
 
     def _learn(self, proposal: Proposal, batch: Batch, joined: np.ndarray) -> None:
         """Teach the model and the bandit what each move has changed."""
