@@ -69,6 +69,7 @@ class EdgeModels:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "EdgeModels":
         twin = copy.copy(self)
+        twin.scales = self.scales  # or each entry of a history would find them again
         vars(twin)["_lessons"] = list(self._lessons)
         twin._forget_tables()  # noqa: SLF001
         return twin

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad._jit import Index, inlined, kernel, subroutine
+from pymoo_medad._jit.sorting import insert_sorted
 from pymoo_medad.model.prior import FORBIDDEN, appeal, power, pseudo_distance
 
 HEAD = 8
@@ -169,13 +170,7 @@ def initialize(memory: Memory, first: int, stop: int) -> None:
             for city in range(n):
                 distance = pseudo_distance(memory.lengths, weights, s, city)
                 if distance < nearest[HEAD]:
-                    slot = HEAD
-                    while slot > 0 and distance < nearest[slot - 1]:
-                        nearest[slot] = nearest[slot - 1]
-                        cities[slot] = cities[slot - 1]
-                        slot -= 1
-                    nearest[slot] = distance
-                    cities[slot] = city
+                    insert_sorted(nearest, cities, HEAD, distance, city)
             memory.line[row, REACH] = nearest[HEAD]
             for slot in range(HEAD):
                 memory.appeal[row, slot] = appeal(1.0, nearest[slot])

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from pymoo.core.termination import TerminateIfAll
@@ -8,6 +10,7 @@ from pymoo.termination.collection import TerminationCollection
 from pymoo_medad import MOTSP, MemeticMEDAD, load_instance, random_motsp
 from pymoo_medad.algorithms import memetic
 from pymoo_medad.algorithms.base.budget import time_limit
+from pymoo_medad.model import edges
 from tests import plain
 from tests.routes import NeverEnumerating
 
@@ -59,6 +62,14 @@ def test_a_capped_archive_keeps_its_end_points(n_obj):
     plain.assert_sound(result, problem)
     assert 25 <= len(result.F) <= 40
     assert np.array_equal(result.F.min(axis=0), np.min(lowest, axis=0))
+
+
+def test_a_history_finds_the_models_scales_once(monkeypatch):
+    calls = []
+    monkeypatch.setattr(edges, "objective_scales", lambda *args: calls.append(args) or np.ones(2))
+    result = minimize(random_motsp(15, seed=1), MemeticMEDAD(), ("n_gen", 5), save_history=True)
+    pickle.dumps(result.history)
+    assert len(calls) == 1
 
 
 def test_a_sparse_road_network_with_one_tour():

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad._jit import inlined, kernel
+from pymoo_medad._jit.sorting import insert_sorted
 from pymoo_medad.search.edges.city_prices import directed_prices, symmetric_prices
 from pymoo_medad.search.edges.weighted_costs import WeightedCosts, fill_row
 
@@ -70,13 +71,7 @@ def rank(
         for t in range(n):
             key = row[t] - _SHARE_OF_TREE_EDGE * replaced[t]
             if key < worst_listed:
-                place = size - 1
-                while place > 0 and key < keys[place - 1]:
-                    keys[place] = keys[place - 1]
-                    targets[place] = targets[place - 1]
-                    place -= 1
-                keys[place] = key
-                targets[place] = t
+                insert_sorted(keys, targets, size - 1, key, t)
                 worst_listed = keys[size - 1]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pymoo_medad._jit import Index, inlined, kernel, subroutine
 from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit.sorting import insert_sorted
 from pymoo_medad._rng import scramble
 from pymoo_medad.search.edges.candidate_sets import SIZE, CandidateSet
 from pymoo_medad.search.edges.weighted_costs import PROHIBITIVE, WeightedCosts
@@ -74,20 +75,13 @@ def edge_cost(graph: Graph, s: int, t: int) -> float:
 def _add_target(graph: Graph, s: int, t: int, width: int) -> None:
     """List the edge in order of cost, unless it is there or the list is full."""
     targets = graph.targets[s]
-    target_cost = graph.target_cost[s]
-    slot = graph.degree[s]
-    for k in range(slot):
+    degree = graph.degree[s]
+    for k in range(degree):
         if targets[k] == t:
             return
-    if slot < width:
-        cost = edge_cost(graph, s, t)
+    if degree < width:
+        insert_sorted(graph.target_cost[s], targets, degree, edge_cost(graph, s, t), t)
         graph.degree[s] += 1
-        while slot > 0 and cost < target_cost[slot - 1]:
-            targets[slot] = targets[slot - 1]
-            target_cost[slot] = target_cost[slot - 1]
-            slot -= 1
-        targets[slot] = t
-        target_cost[slot] = cost
 
 
 @kernel
