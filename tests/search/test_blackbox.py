@@ -21,8 +21,13 @@ from pymoo_medad.search.blackbox.move_model import (
     PLACE,
     MoveModel,
 )
-from pymoo_medad.search.blackbox.parameters import BlackboxParameters, ModelParameters
+from pymoo_medad.search.blackbox.parameters import (
+    AnnealingParameters,
+    BlackboxParameters,
+    ModelParameters,
+)
 from pymoo_medad.search.blackbox.tour_hashes import TourHashes
+from pymoo_medad.search.choice import SearchParameters
 from tests import plain
 
 
@@ -182,12 +187,16 @@ def test_batches_stay_full_where_most_moves_lead_to_known_tours():
 
 
 def test_a_draft_that_has_grown_ages_the_chains_by_as_much():
-    algorithm = solve(Jobs(8), 6000).algorithm
-    before = algorithm._search.stored()
-    batches = before["draft_size"] / BlackboxParameters().batch_size
-    assert batches > 1.5
-    after = resume(algorithm, ("n_gen", algorithm.last_finished + 10)).algorithm._search.stored()
-    assert after["n_batches"] - before["n_batches"] == pytest.approx(10 * batches, rel=0.25)
+    algorithm = MemeticMEDAD().setup(Jobs(8), termination=("n_gen", 140), seed=1)
+    states = []
+    while algorithm.has_next():
+        algorithm.next()
+        stored = algorithm._search.stored()
+        states.append((stored["n_batches"], stored["draft_size"]))
+    n_batches, draft_sizes = np.transpose(states[-40:])
+    in_batches = draft_sizes[1:] / BlackboxParameters().batch_size
+    assert np.median(in_batches) > 1.5
+    assert np.diff(n_batches) == pytest.approx(in_batches)
 
 
 def test_a_run_that_was_cut_within_a_batch_goes_on_unchanged():
@@ -201,8 +210,35 @@ def test_it_stops_when_every_permutation_has_been_evaluated():
     assert list(map(tuple, result.F)) == plain.front_of(Jobs(5).evaluate(everything))
 
 
-def test_it_finds_its_way_to_a_tight_constraint():
-    assert (solve(Jobs(25, n_ieq_constr=1), 6000).X[:, :6] == np.arange(6)).all()
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_it_finds_its_way_to_a_tight_constraint(seed):
+    result = minimize(Jobs(25, n_ieq_constr=1), MemeticMEDAD(), ("n_eval", 6000), seed=seed)
+    assert (result.X[:, :6] == np.arange(6)).all()
+
+
+@pytest.mark.parametrize(("values", "share"), [([5, 5, 5, 9], 0.75), ([6, 7, 8, 9], 0.1)])
+def test_a_chain_is_steered_less_on_a_plateau(values, share):
+    tour = np.arange(6, dtype=np.uint16)
+    chain = annealing.AnnealingChain.start(
+        AnnealingParameters(), 0, tour, np.array([5.0, 0.0]), n_batches=0, before=None
+    )
+    neighbors = np.array([np.roll(tour, shift) for shift in range(1, 5)])
+    outputs = np.column_stack([values, np.zeros(4)])
+    chain.step(neighbors, outputs, np.array([1.0, 0.0]), np.random.default_rng(1))
+    assert chain.share_unsteered == share
+
+
+def test_a_long_run_spreads_over_more_chains():
+    class Hasty(MemeticMEDAD):
+        search_parameters = SearchParameters(
+            blackbox=BlackboxParameters(annealing=AnnealingParameters(batches_per_squared_chain=1))
+        )
+
+    def n_chains(n_gen):
+        result = minimize(Jobs(20), Hasty(), ("n_gen", n_gen), seed=1)
+        return len(result.algorithm._search.stored()["chains"])
+
+    assert [n_chains(n_gen) for n_gen in (10, 42, 120)] == [4, 6, 8]
 
 
 class Capped(MOTSP):

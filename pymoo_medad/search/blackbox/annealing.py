@@ -7,6 +7,7 @@ A batch tries several moves on each chain. All that pass and do not touch are ma
 tour is evaluated with the next batch, and given up if it disappoints.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,6 +66,15 @@ def merge(tour: np.ndarray, neighbor: np.ndarray, parent: np.ndarray) -> bool:
     return True
 
 
+def n_chains_after(n_batches: float, tuning: AnnealingParameters) -> int:
+    fewest, most = tuning.chains_range
+    return min(max(int(math.sqrt(n_batches / tuning.batches_per_squared_chain)), fewest), most)
+
+
+def _most_growth(n_elements: int, tuning: AnnealingParameters) -> float:
+    return tuning.longest_episode * n_elements**4
+
+
 @dataclass
 class AnnealingChain:
     """One episode of annealing."""
@@ -81,6 +91,7 @@ class AnnealingChain:
     age: float = 0
     is_fruitful: bool = False
     is_restart: bool = False  # unsteered, or the model would lead it back to the known tours
+    share_level: float = 0.0  # of the last batch's moves: those that left the sum as it was
 
     @classmethod
     def start(
@@ -92,7 +103,7 @@ class AnnealingChain:
         n_batches: float,
         before: "AnnealingChain | None",
     ) -> "AnnealingChain":
-        growth = min(tuning.episode_growth * n_batches, tuning.longest_episode * len(tour) ** 2)
+        growth = min(tuning.episode_growth * n_batches, _most_growth(len(tour), tuning))
         length = tuning.first_episode + int(growth)
         penalty = heat = 1.0
         if before is not None:
@@ -120,8 +131,15 @@ class AnnealingChain:
     @property
     def is_stuck(self) -> bool:
         """Even the hottest episode has found nothing, in a run that is long for its size."""
-        is_late = self.length >= self.parameters.longest_episode * len(self.tour) ** 2
+        is_late = self.length >= _most_growth(len(self.tour), self.parameters)
         return is_late and self.heat >= self.parameters.most_heat and not self.is_fruitful
+
+    @property
+    def share_unsteered(self) -> float:
+        """Of its moves. A plateau teaches the model nothing, so there it only hides the way out."""
+        if self.is_restart:
+            return 1.0
+        return max(self.share_level, self.parameters.least_share_unsteered)
 
     @property
     def temperature(self) -> float:
@@ -140,6 +158,7 @@ class AnnealingChain:
         *values, own_value, safe_value = weighted_by_each(rivals, weights[None])[0].tolist()
         if self.outputs is None:
             own_value = np.inf
+        self.share_level = values.count(own_value) / max(len(values), 1)
         # Metropolis' rule, as the loss that each tour is allowed. The last is for the parent.
         allowed = rng.exponential(self.temperature, len(tours) + 1).tolist()
 

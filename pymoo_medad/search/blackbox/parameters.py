@@ -10,7 +10,9 @@ from dataclasses import dataclass
 class AnnealingParameters:
     """How the annealing chains cool and start again."""
 
-    n_chains: int = 4
+    chains_range: tuple[int, int] = (4, 8)
+    batches_per_squared_chain: float = 60
+    """A long run spreads over more chains, as the square root of its length."""
     reach_of_weights: float = 1.2
     """Above 1, chains are more often sent to the ends of the front."""
 
@@ -18,14 +20,16 @@ class AnnealingParameters:
     first_episode: int = 10
     episode_growth: float = 0.25
     """As a share of the batches so far."""
-    longest_episode: float = 0.15
-    """Times the square of the number of elements."""
+    longest_episode: float = 0.0015
+    """Times the fourth power of the number of elements: only small problems gain by a limit."""
 
     hot: float = 0.25
     cold: float = 0.05
     heating: float = 1.4
     """The factor on the first temperature after a fruitless episode."""
     most_heat: float = 6.0
+    least_share_unsteered: float = 0.1
+    """Of the moves, or the model would hide what it has not learned."""
 
     most_merged: int = 6
     """Moves that are made together."""
@@ -116,8 +120,6 @@ class BlackboxParameters:
     """Drafts grow to make up for known tours, but no further than if this share were new."""
     n_rated_moves: int = 20
     """For each that is evaluated."""
-    share_unsteered: float = 0.1
-    """Or the model would hide what it has not learned, as on a plateau."""
     most_drafts: int = 20
     """Tries at a batch with a new tour in it. The second half of them shuffle at random."""
 

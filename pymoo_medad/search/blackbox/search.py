@@ -19,7 +19,12 @@ from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.dominance import FrontIndex
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.problems.scales import spreads
-from pymoo_medad.search.blackbox.annealing import AnnealingChain, weighted, weighted_by_each
+from pymoo_medad.search.blackbox.annealing import (
+    AnnealingChain,
+    n_chains_after,
+    weighted,
+    weighted_by_each,
+)
 from pymoo_medad.search.blackbox.bandit import MoveBandit
 from pymoo_medad.search.blackbox.frontier import Frontier
 from pymoo_medad.search.blackbox.move_model import MoveModel
@@ -187,8 +192,9 @@ class BlackboxSearch:
         arm = self._bandit.draw(size, rng)
         moves = self._random_moves(arm, rng)
         order = np.argsort(self._model.rate(parents, moves, weights), axis=1, kind="stable")
-        is_unsteered = rng.random(size) < self._parameters.share_unsteered
-        is_unsteered[:n_of_chains] |= np.array([each.is_restart for each in chains])[owners]
+        shares = [each.share_unsteered for each in chains]
+        shares.append(self._parameters.annealing.least_share_unsteered)  # the frontier's
+        is_unsteered = rng.random(size) < np.array(shares)[chain]
         order[is_unsteered] = np.arange(order.shape[1])
 
         tours = np.empty_like(parents)
@@ -213,11 +219,12 @@ class BlackboxSearch:
     def _renew_chains(self, rng: np.random.Generator) -> None:
         """A chain whose episode is over starts again, from another sub-problem's incumbent."""
         tuning = self._parameters.annealing
-        for k in range(tuning.n_chains):
+        n_chains = n_chains_after(self._n_batches, tuning)
+        for k in range(n_chains):
             before = self._chains[k] if k < len(self._chains) else None
             if before is not None and not before.is_over:
                 continue
-            subproblem = self._subproblem_for(k, rng)
+            subproblem = self._subproblem_for(k, n_chains, rng)
             start = self.incumbents[[subproblem]]
             chain = AnnealingChain.start(
                 tuning, subproblem, start.tours[0], _outputs(start)[0], self._n_batches, before
@@ -226,12 +233,12 @@ class BlackboxSearch:
                 chain = chain.restarted(rng)
             self._chains[k : k + 1] = [chain]
 
-    def _subproblem_for(self, chain: int, rng: np.random.Generator) -> int:
+    def _subproblem_for(self, chain: int, n_chains: int, rng: np.random.Generator) -> int:
         """Each chain has its own stretch of the weights."""
         tuning = self._parameters.annealing
         weights = self._task.weights
         n_obj = weights.shape[1]
-        from_middle = (chain + rng.random()) / tuning.n_chains - 0.5
+        from_middle = (chain + rng.random()) / n_chains - 0.5
         share = np.clip(0.5 + tuning.reach_of_weights * from_middle, 0, 1)
         objective = rng.integers(n_obj) if n_obj > 2 else 0
         by_weight = np.argsort(weights[:, objective], kind="stable")
