@@ -192,18 +192,11 @@ def _run_chain(graph: Graph, work: Workspace, t1: int, t2: int) -> float:
 
 
 @inlined
-def _has_edge(tour: np.ndarray, s: int, t: int, symmetric: bool) -> bool:
-    return (beside(tour, s, 1) == t) | (symmetric & (beside(tour, t, 1) == s))
-
-
-@inlined
 def _descend(graph: Graph, work: Workspace, kick_cost: float, halt: np.ndarray) -> float:
     """Improve from each stacked city until none is left, and return the saving.
 
-    After a kick, no chain starts from an edge of the best tour (Helsgaun, 2000). It stops early on
-    saving exactly `kick_cost`: the kick has then been undone.
+    It stops early on saving exactly `kick_cost`: the kick has then been undone.
     """
-    is_kicked = kick_cost > -np.inf
     saving = 0.0
     while work.stack[0] > 0 and not halt[0]:
         pick = 1 + below(work.stream, 0, work.stack[0])
@@ -212,10 +205,8 @@ def _descend(graph: Graph, work: Workspace, kick_cost: float, halt: np.ndarray) 
         work.stack[0] -= 1
         work.stacked[t1] = False
         for side in range(1 + graph.symmetric):
-            t2 = beside(work.tour, t1, 2 * side - 1)
-            is_settled = is_kicked and _has_edge(work.best, t2, t1, graph.symmetric)
-            if not is_settled and abs(saving - kick_cost) > _LEAST_GAIN:
-                saving += _run_chain(graph, work, t1, t2)
+            if abs(saving - kick_cost) > _LEAST_GAIN:
+                saving += _run_chain(graph, work, t1, beside(work.tour, t1, 2 * side - 1))
     return saving
 
 
