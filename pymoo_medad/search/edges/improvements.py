@@ -142,7 +142,7 @@ class ImprovementPlanner:
     def _leaning_weights(self, subproblem: int, rng: np.random.Generator) -> np.ndarray:
         nearest = self._sums.neighbors[subproblem][: self._parameters.n_nearest_weights]
         own = self._sums.weights[subproblem]
-        towards = self._sums.weights[nearest[rng.integers(len(nearest))]]
+        towards = self._sums.weights[rng.choice(nearest)]
         return own + (towards - own) * rng.random() / 2
 
     def _n_kicks(self, n_nodes: int, effort: float, breadth: int) -> int:

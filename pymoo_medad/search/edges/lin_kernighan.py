@@ -27,10 +27,10 @@ from pymoo_medad.search.edges.tour_array import (
     two_opt,
     way_to,
 )
+from pymoo_medad.search.edges.weighted_costs import LEAST_GAIN
 
 _MAX_CHAIN = 10
 _KICK_WALK = 3
-_LEAST_GAIN = 1e-7
 _FEWEST_CITIES_TO_KICK = 5
 
 
@@ -114,7 +114,7 @@ def _best_move(graph: Graph, work: Workspace, depth: int, t1: int, t2: int, gain
             way_to_t4 = -way if side else way
             t4 = beside(tour, t3, way_to_t4)
             gain2 = gain1 + edge_cost(graph, t4, t3)
-            if side and gain2 - edge_cost(graph, t4, t1) > _LEAST_GAIN:
+            if side and gain2 - edge_cost(graph, t4, t1) > LEAST_GAIN:
                 _note(move, t1, t2, t3, t4, np.int64(-1), t4)
                 return gain2
             beyond_t4 = beside(tour, t4, way_to_t4) if symmetric else t3
@@ -133,7 +133,7 @@ def _best_move(graph: Graph, work: Workspace, depth: int, t1: int, t2: int, gain
                     way_to_t6 = way if inside and not option else -way
                     t6 = beside(tour, t5, way_to_t6)
                     gain4 = gain3 + edge_cost(graph, t6, t5)
-                    improves = gain4 - edge_cost(graph, t6, t1) > _LEAST_GAIN
+                    improves = gain4 - edge_cost(graph, t6, t1) > LEAST_GAIN
                     if improves or (gain4 > best and not _was_added(work.chain, depth, t5, t6)):
                         _note(move, t1, t2, t3, t4, t5, t6)
                         best = gain4
@@ -174,14 +174,14 @@ def _run_chain(graph: Graph, work: Workspace, t1: int, t2: int) -> float:
             break
         t2 = work.chain[depth, 5]
         saving = gain - edge_cost(graph, t2, t1)
-        if saving <= _LEAST_GAIN:
+        if saving <= LEAST_GAIN:
             if depth == _MAX_CHAIN - 1:
                 break
             if depth == 0:
                 copy_tour(work.tour, work.before_chain)
         _make(work.tour, work.chain[depth])
         made += 1
-        if saving > _LEAST_GAIN:
+        if saving > LEAST_GAIN:
             for move in range(made):
                 for k in range(6):
                     _wake(work, max(work.chain[move, k], 0))
@@ -205,7 +205,7 @@ def _descend(graph: Graph, work: Workspace, kick_cost: float, halt: np.ndarray) 
         work.stack[0] -= 1
         work.stacked[t1] = False
         for side in range(1 + graph.symmetric):
-            if abs(saving - kick_cost) > _LEAST_GAIN:
+            if abs(saving - kick_cost) > LEAST_GAIN:
                 saving += _run_chain(graph, work, t1, beside(work.tour, t1, 2 * side - 1))
     return saving
 
@@ -264,11 +264,11 @@ def improve(
     for kick in range(n_descents):
         change = _kick(graph, work) if kick else -np.inf
         change -= _descend(graph, work, change, reports.shared.halt)
-        if abs(change) > _LEAST_GAIN and not is_repeat(
+        if abs(change) > LEAST_GAIN and not is_repeat(
             reports, signature_of(work.tour[ORDER], graph.symmetric)
         ):
             report(reports, work.tour[ORDER], graph.symmetric)
-        if change < _LEAST_GAIN:
+        if change < LEAST_GAIN:
             copy_tour(work.tour, work.best)
         else:
             copy_tour(work.best, work.tour)

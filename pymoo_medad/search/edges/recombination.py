@@ -8,9 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, depth_first_order
 
-from pymoo_medad.search.edges.weighted_costs import PROHIBITIVE, WeightedCosts
-
-_LEAST_GAIN = 1e-7
+from pymoo_medad.search.edges.weighted_costs import LEAST_GAIN, PROHIBITIVE, WeightedCosts
 
 
 def recombine(
@@ -33,7 +31,7 @@ def _graft(
     part = _parts(links, donors_links)
     gains = np.bincount(part, _costs(links, weighted) - _costs(donors_links, weighted))
 
-    n_gainful = np.count_nonzero(gains > _LEAST_GAIN)
+    n_gainful = np.count_nonzero(gains > LEAST_GAIN)
     for chosen in np.argsort(-gains, kind="stable")[:n_gainful]:
         trial = np.where((part == chosen)[:, None], donors_links, links)
         cycle = depth_first_order(_as_graph(trial), 0, return_predecessors=False)

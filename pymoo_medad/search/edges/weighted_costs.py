@@ -8,6 +8,8 @@ from pymoo_medad._jit import subroutine
 
 PROHIBITIVE = 1e6
 """The cost of a forbidden edge: far above any tour, yet small gains still show beside it."""
+LEAST_GAIN = 1e-7
+"""A smaller saving may be rounding."""
 
 
 class WeightedCosts(NamedTuple):
