@@ -44,9 +44,13 @@ class Batch:
         cls, tours: np.ndarray, F: np.ndarray, G: np.ndarray, data: ProblemData, generation: int
     ) -> "Batch":
         """What `from_population` would give, for a problem with no other outputs."""
-        excess = np.maximum(G, 0).sum(axis=1)
-        violation = _unusable(tours, F, data) + np.where(np.isnan(excess), np.inf, excess)
-        attributes = [{"G": own, "n_gen": generation, "n_iter": generation} for own in G]
+        violation = _unusable(tours, F, data)
+        shared = {"n_gen": generation, "n_iter": generation}
+        attributes = [shared] * len(tours)
+        if G.size > 0:
+            excess = np.maximum(G, 0).sum(axis=1)
+            violation += np.where(np.isnan(excess), np.inf, excess)
+            attributes = [{"G": own, **shared} for own in G]
         return cls(tours, np.ascontiguousarray(F), violation, np.array(attributes, dtype=object))
 
     @classmethod

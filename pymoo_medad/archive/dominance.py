@@ -33,11 +33,11 @@ def _z_order(F: np.ndarray) -> np.ndarray:
 
 def build_index(F: np.ndarray, scales: np.ndarray) -> FrontIndex:
     """Index finite points of which none dominates another."""
-    if F.shape[1] == 2 or len(F) <= 1:
-        points = F[np.argsort(F[:, 0], kind="stable")]
-    else:
-        points = F[_z_order(F)]
-    levels = [points]
+    if F.shape[1] == 2:
+        points = F[F[:, 0].argsort(kind="stable")]
+        no_boxes = points[:0]
+        return FrontIndex(points, no_boxes, no_boxes, no_boxes, 1 / scales)
+    levels = [F[_z_order(F)] if len(F) > 1 else F.copy()]
     for _ in range(3):
         levels.append(np.minimum.reduceat(levels[-1], np.arange(0, len(levels[-1]), _FAN_OUT)))
     return FrontIndex(levels[0], levels[1], levels[2], levels[3], 1 / scales)

@@ -60,21 +60,19 @@ def test_every_insertion_swap_and_reversal_can_be_drawn_and_none_leaves_its_rang
 
 
 @given(st.integers(3, 9), st.integers(0, 99))
-def test_the_first_unseen_move_is_made(n, seed):
+def test_the_best_unseen_move_is_made_and_the_first_of_equals(n, seed):
     parents = np.tile(np.random.default_rng(seed).permutation(n).astype(np.uint16), (12, 1))
     candidates, seen = drawn(0, n, seed), TourHashes()
     known = [moved(parents[0], move) for move in candidates.reshape(-1, 4)[::3]]
     assert seen.add(np.array(known)).tolist() == [t not in known[:k] for k, t in enumerate(known)]
-    children, made, order = (
-        parents.copy(),
-        np.empty(12, dtype=np.int64),
-        np.tile([3, 0, 2, 1], (12, 1)),
+    children, made = parents.copy(), np.empty(12, dtype=np.int64)
+    ratings = np.random.default_rng(seed).integers(-1, 2, (12, 4)).astype(float)
+    orders = ratings.argsort(axis=1, kind="stable")
+    moves.make_best_unseen(
+        parents, candidates, ratings, TourHashes(seen.hashes.rows).table(), children, made
     )
-    moves.make_first_unseen(
-        parents, candidates, order, TourHashes(seen.hashes.rows).table(), children, made
-    )
-    for child, slot, own in zip(children, made, candidates):
-        assert slot == next((k for k in order[0] if moved(parents[0], own[k]) not in known), -1)
+    for child, slot, own, order in zip(children, made, candidates, orders):
+        assert slot == next((k for k in order if moved(parents[0], own[k]) not in known), -1)
         assert slot < 0 or child.tolist() == moved(parents[0], own[slot])
 
 
@@ -108,10 +106,12 @@ def test_a_prediction_is_the_change_in_each_tables_sum(n, seed):
         [[sums(moved(tour, move)) - sums(tour) for move in own] for own in candidates]
     )
     tours, columns = np.tile(tour, (12, 1)), [0, 1, 2, 3, 4, 7]
-    factors, ratings = np.zeros((12, 1, 8)), np.empty((12, 4))
+    factors, ratings = np.zeros((12, 1, 8)), np.zeros((12, 4))
     factors[:, 0, columns] = rng.random((12, 6))
-    move_model._rate(model._with_room(n), tours, candidates, factors, np.empty(3), ratings)
-    np.testing.assert_allclose(ratings, (expected * factors[..., columns]).sum(axis=2), atol=1e-3)
+    wanted = rng.random(12) < 0.8
+    move_model._rate(model._with_room(n), tours, candidates, factors, wanted, np.empty(3), ratings)
+    predicted = (expected * factors[..., columns]).sum(axis=2)
+    np.testing.assert_allclose(ratings, predicted * wanted[:, None], atol=1e-3)
 
     # A lesson takes each table that the move touches half of the way.
     before, after = np.empty((2, 1, 1, 8))

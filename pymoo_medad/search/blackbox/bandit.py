@@ -23,7 +23,7 @@ class MoveBandit:
         even_share = self.parameters.even_share
         merits = (self.gains / self.uses) ** 2
         chances = (even_share / N_ARMS + (1 - even_share) * merits / merits.sum()).cumsum()
-        return np.searchsorted(chances, rng.random(count) * chances[-1])
+        return chances.searchsorted(rng.random(count) * chances[-1])
 
     def reward(self, arms: np.ndarray, changes: np.ndarray, has_joined: np.ndarray) -> None:
         """A move pays if it joins the archive, or changes much at little or no loss."""

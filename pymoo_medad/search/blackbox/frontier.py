@@ -47,10 +47,11 @@ class Frontier:
         if len(self.F) == 0:
             return np.empty(0, dtype=int)
         tuning = self.parameters
-        share = np.clip(tuning.share_times_size / self.tours.shape[1], *tuning.share_range)
+        least, most = tuning.share_range
+        share = min(max(tuning.share_times_size / self.tours.shape[1], least), most)
         handicaps = self._handicaps(front)
         chances = np.exp(-(handicaps - handicaps.min()) / tuning.temperature).cumsum()
-        members = np.searchsorted(chances, rng.random(int(batch_size * share)) * chances[-1])
+        members = chances.searchsorted(rng.random(int(batch_size * share)) * chances[-1])
         self._count_tries(members, 1)
         return members
 

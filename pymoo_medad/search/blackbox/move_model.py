@@ -138,11 +138,14 @@ def _rate(
     tours: np.ndarray,
     moves: np.ndarray,
     factors: np.ndarray,
+    is_wanted: np.ndarray,
     changes: np.ndarray,
     ratings: np.ndarray,
 ) -> None:
     """Sum each table's prediction and then the changes, times `factors[row, output]`."""
     for row in range(len(tours)):
+        if not is_wanted[row]:
+            continue
         for slot in range(moves.shape[1]):
             _describe(model, tours[row], moves[row, slot], changes)
             rating = _FORBIDDEN * changes[_N_FORBIDDEN]
@@ -234,12 +237,17 @@ class MoveModel:
         factors[..., _N_TABLES + _LOG_LENGTH] *= self._parameters.trust_in_length
         return factors / self._units
 
-    def rate(self, tours: np.ndarray, moves: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """The weighted change, up to a constant, for each of each tour's moves of one kind."""
+    def rate(
+        self, tours: np.ndarray, moves: np.ndarray, weights: np.ndarray, is_wanted: np.ndarray
+    ) -> np.ndarray:
+        """The weighted change, up to a constant, for each of each tour's moves of one kind.
+
+        The moves of a tour that is not wanted are all rated 0.
+        """
         factors = np.ascontiguousarray(self._factors()[moves[:, 0, 0]] * weights[:, :, None])
         changes = np.empty(len(self._units) - _N_TABLES)
-        ratings = np.empty(moves.shape[:2])
-        _rate(self._with_room(tours.shape[1]), tours, moves, factors, changes, ratings)
+        ratings = np.zeros(moves.shape[:2])
+        _rate(self._with_room(tours.shape[1]), tours, moves, factors, is_wanted, changes, ratings)
         return ratings
 
     def learn(self, tours: np.ndarray, moves: np.ndarray, deltas: np.ndarray) -> None:

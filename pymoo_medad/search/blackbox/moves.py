@@ -67,22 +67,33 @@ def _apply(parent: np.ndarray, move: np.ndarray, child: np.ndarray) -> None:
         child[position] = parent[origin]
 
 
+@subroutine
+def _lowest(ratings: np.ndarray) -> int:
+    lowest = 0
+    for slot in range(1, len(ratings)):
+        if ratings[slot] < ratings[lowest]:
+            lowest = slot
+    return lowest
+
+
 @kernel
-def make_first_unseen(
+def make_best_unseen(
     parents: np.ndarray,
     moves: np.ndarray,
-    order: np.ndarray,
+    ratings: np.ndarray,
     seen: np.ndarray,
     children: np.ndarray,
     made: np.ndarray,
 ) -> None:
-    """Make each parent's first move, in `order`, that gives a new tour, and note which in `made`.
+    """Make each parent's lowest-rated move that gives a new tour, and note which in `made`.
 
-    If none does, `made` is -1.
+    If none does, `made` is -1. The ratings of the moves that were tried become infinite.
     """
     for row in range(len(parents)):
         made[row] = -1
-        for slot in order[row]:
+        for _ in range(moves.shape[1]):
+            slot = _lowest(ratings[row])
+            ratings[row, slot] = np.inf
             _apply(parents[row], moves[row, slot], children[row])
             if not has_seen(seen, hash_of(children[row])):
                 made[row] = slot

@@ -28,7 +28,7 @@ from pymoo_medad.search.blackbox.annealing import (
 from pymoo_medad.search.blackbox.bandit import MoveBandit
 from pymoo_medad.search.blackbox.frontier import Frontier
 from pymoo_medad.search.blackbox.move_model import MoveModel
-from pymoo_medad.search.blackbox.moves import MOVE_FIELDS, draw_moves, make_first_unseen
+from pymoo_medad.search.blackbox.moves import MOVE_FIELDS, draw_moves, make_best_unseen
 from pymoo_medad.search.blackbox.parameters import BlackboxParameters
 from pymoo_medad.search.blackbox.seeds import seeds_for
 from pymoo_medad.search.blackbox.tour_hashes import TourHashes
@@ -143,9 +143,10 @@ class BlackboxSearch:
             if is_changed.any():
                 self._evaluated.add(draft.tours[is_changed])  # so that they are not drafted again
                 draft.arm[is_changed] = _NONE
-            if is_new.any():
-                self._adapt_draft_size(float(is_new.mean()))
-                self._proposal = Proposal(*(part[is_new] for part in draft._replace(tours=tours)))
+            (new,) = is_new.nonzero()
+            if len(new) > 0:
+                self._adapt_draft_size(len(new) / len(tours))
+                self._proposal = Proposal(*(part[new] for part in draft._replace(tours=tours)))
                 return self._proposal.tours
         self.is_exhausted = True
         return self.incumbents.tours[:1].copy()
@@ -191,15 +192,14 @@ class BlackboxSearch:
 
         arm = self._bandit.draw(size, rng)
         moves = self._random_moves(arm, rng)
-        order = np.argsort(self._model.rate(parents, moves, weights), axis=1, kind="stable")
         shares = [each.share_unsteered for each in chains]
         shares.append(self._parameters.annealing.least_share_unsteered)  # the frontier's
-        is_unsteered = rng.random(size) < np.array(shares)[chain]
-        order[is_unsteered] = np.arange(order.shape[1])
+        is_steered = rng.random(size) >= np.array(shares)[chain]
+        ratings = self._model.rate(parents, moves, weights, is_steered)
 
         tours = np.empty_like(parents)
         made = np.empty(size, dtype=np.int64)
-        make_first_unseen(parents, moves, order, self._evaluated.table(), tours, made)
+        make_best_unseen(parents, moves, ratings, self._evaluated.table(), tours, made)
         frontier.mark_exhausted(members[made[n_of_chains:] < 0])
         for row, each in enumerate(chains):
             if each.outputs is None:  # its own tour is still to be evaluated
@@ -288,9 +288,10 @@ class BlackboxSearch:
 
     def _keep(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         """Return the sub-problems that have a new tour, and the rows that joined the archive."""
-        feasible = np.flatnonzero(batch.violation == 0)
-        joined = feasible[self.archive.add(batch[feasible], np.zeros(len(feasible)))]
-        self._frontier.add(batch.tours[feasible], batch.F[feasible], self._front_index())
+        (rows,) = (batch.violation == 0).nonzero()
+        feasible = batch if len(rows) == len(batch) else batch[rows]
+        joined = rows[self.archive.add(feasible, np.zeros(len(rows)))]
+        self._frontier.add(feasible.tours, feasible.F, self._front_index())
 
         rivals = joined if len(self.archive) > 0 else np.array([batch.violation.argmin()])
         if len(rivals) == 0:
@@ -333,18 +334,18 @@ class BlackboxSearch:
         """Teach the model and the bandit what each move has changed."""
         tuning = self._parameters
         outputs = _outputs(batch)
-        is_known = np.isfinite(outputs).all(axis=1) & np.isfinite(proposal.outputs).all(axis=1)
+        is_known = (np.isfinite(outputs) & np.isfinite(proposal.outputs)).all(axis=1)
         rows = np.flatnonzero(is_known & (proposal.arm != _NONE))
         if len(rows) == 0:
             return
         changes = outputs[rows] - proposal.outputs[rows]
 
-        sizes = np.abs(changes).sum(axis=0) / np.maximum(np.count_nonzero(changes, axis=0), 1)
+        sizes = np.abs(changes).sum(axis=0) / np.maximum((changes != 0).sum(axis=0), 1)
         updated = tuning.change_memory * self._mean_change + tuning.change_update * sizes
         self._set_mean_change(np.where(sizes > 0, updated, self._mean_change))
 
         limit = tuning.model.largest_lesson * self._mean_change
-        lessons = np.clip(changes, -limit, limit)
+        lessons = np.minimum(np.maximum(changes, -limit), limit)
         self._model.learn(proposal.parents[rows], proposal.moves[rows], lessons)
 
         weighted_changes = (changes * proposal.weights[rows]).sum(axis=1)
