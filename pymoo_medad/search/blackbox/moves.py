@@ -67,15 +67,6 @@ def _apply(parent: np.ndarray, move: np.ndarray, child: np.ndarray) -> None:
         child[position] = parent[origin]
 
 
-@subroutine
-def _lowest(ratings: np.ndarray) -> int:
-    lowest = 0
-    for slot in range(1, len(ratings)):
-        if ratings[slot] < ratings[lowest]:
-            lowest = slot
-    return lowest
-
-
 @kernel
 def make_best_unseen(
     parents: np.ndarray,
@@ -92,7 +83,7 @@ def make_best_unseen(
     for row in range(len(parents)):
         made[row] = -1
         for _ in range(moves.shape[1]):
-            slot = _lowest(ratings[row])
+            slot = ratings[row].argmin()
             ratings[row, slot] = np.inf
             _apply(parents[row], moves[row, slot], children[row])
             if not has_seen(seen, hash_of(children[row])):

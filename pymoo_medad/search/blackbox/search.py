@@ -289,7 +289,7 @@ class BlackboxSearch:
     def _keep(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         """Return the sub-problems that have a new tour, and the rows that joined the archive."""
         (rows,) = (batch.violation == 0).nonzero()
-        feasible = batch if len(rows) == len(batch) else batch[rows]
+        feasible = batch[rows]
         joined = rows[self.archive.add(feasible, np.zeros(len(rows)))]
         self._frontier.add(feasible.tours, feasible.F, self._front_index())
 
@@ -345,7 +345,7 @@ class BlackboxSearch:
         self._set_mean_change(np.where(sizes > 0, updated, self._mean_change))
 
         limit = tuning.model.largest_lesson * self._mean_change
-        lessons = np.minimum(np.maximum(changes, -limit), limit)
+        lessons = changes.clip(-limit, limit)
         self._model.learn(proposal.parents[rows], proposal.moves[rows], lessons)
 
         weighted_changes = (changes * proposal.weights[rows]).sum(axis=1)
