@@ -1,5 +1,6 @@
 """Stop a run, store it, and go on later."""
 
+import os
 import pickle
 from pathlib import Path
 
@@ -12,7 +13,13 @@ problem = random_motsp(50, seed=1)
 algorithm = MEDAD().setup(problem, termination=("n_gen", 200), seed=1)
 for _ in range(80):
     algorithm.next()
-Path("checkpoint.pkl").write_bytes(pickle.dumps(algorithm))
+
+# Write beside it, then rename: a full disk or a crash must not destroy the last good checkpoint.
+with open("checkpoint.new", "wb") as file:
+    pickle.dump(algorithm, file)
+    file.flush()
+    os.fsync(file.fileno())
+os.replace("checkpoint.new", "checkpoint.pkl")
 
 # Later, in any process, and here with a higher limit. A pickle can run code: load only your own.
 resumed = resume(pickle.loads(Path("checkpoint.pkl").read_bytes()), ("n_gen", 300))

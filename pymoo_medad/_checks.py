@@ -12,6 +12,8 @@ import numpy as np
 
 MIN_CITIES = 3
 MAX_CITIES = 20_000
+TOUR_SIZES = range(MIN_CITIES, MAX_CITIES + 1)
+PLAN_SIZES = range(2, 5001)
 MAX_OBJECTIVES = 32
 MAX_COST_CELLS = 1_000_000_000
 MAX_POP_SIZE = 10_000
@@ -98,9 +100,10 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def problem_size(n_cities: int, n_obj: int = 1) -> None:
-    if not MIN_CITIES <= n_cities <= MAX_CITIES:
-        raise ValueError(f"a problem needs {MIN_CITIES} to {MAX_CITIES} cities, not {n_cities}")
+def problem_size(n_cities: int, n_obj: int = 1, sizes: range = TOUR_SIZES) -> None:
+    if n_cities not in sizes:
+        what, things = ("problem", "cities") if sizes == TOUR_SIZES else ("plan", "places")
+        raise ValueError(f"a {what} needs {sizes[0]} to {sizes[-1]} {things}, not {n_cities}")
     if not 1 <= n_obj <= MAX_OBJECTIVES:
         raise ValueError(f"a problem needs 1 to {MAX_OBJECTIVES} objectives, not {n_obj}")
     if n_obj * n_cities**2 > MAX_COST_CELLS:

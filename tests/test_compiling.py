@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from pymoo_medad._jit import compilers, inlined, kernel, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import USES_INTERNALS, by_reference, inlined, kernel, subroutine
 
 PLACE = np.dtype([("opens", float), ("rank", np.int16)])
 
@@ -68,7 +67,7 @@ def test_a_kernel_reads_and_writes_what_python_does(most_type):
         np.testing.assert_array_equal(getattr(compiled, name), getattr(plain, name))
 
 
-@pytest.mark.skipif(not compilers.IS_TESTED, reason="this numba gets its own compiler")
+@pytest.mark.skipif(not USES_INTERNALS, reason="this numba gets its own compiler")
 def test_the_bounds_check_refuses_a_negative_index():
     code = (
         "import numpy; from pymoo_medad._jit import kernel\n"

@@ -6,6 +6,7 @@ shared arrays would make threads wait for each other.
 
 import ast
 import hashlib
+import os
 import re
 import tempfile
 from collections.abc import Callable
@@ -16,16 +17,28 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
-from numba.core.typing.templates import infer_global
 
-from pymoo_medad._jit.compilers import FOR_KERNELS, FOR_SUBROUTINES, Subroutine
+from pymoo_medad._jit.healing import is_cached, with_healing
+
+TESTED_RELEASES = ((0, 62), (0, 68))
+"""The oldest and the newest of numba, on which we use its internals."""
+PLAIN_VARIABLE = "PYMOO_MEDAD_PLAIN_NUMBA"
+_RELEASE = tuple(map(int, re.findall(r"\d+", numba.__version__)[:2]))
+USES_INTERNALS = TESTED_RELEASES[0] <= _RELEASE <= TESTED_RELEASES[1]
+USES_INTERNALS &= not os.environ.get(PLAIN_VARIABLE)
+
+if USES_INTERNALS:
+    from pymoo_medad._jit.compilers import KERNEL_OPTIONS, register_subroutine
+    from pymoo_medad._jit.prefetching import prefetch
+    from pymoo_medad._jit.references import by_reference
+else:
+    from pymoo_medad._jit.plain import KERNEL_OPTIONS, by_reference, prefetch, register_subroutine
+
+__all__ = ["by_reference", "prefetch"]
 
 Index = Any
 """An integer whose width and sign matter to numba: unsigned ones index without a check."""
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_KERNEL = {**_OPTIONS, "nogil": True, "pipeline_class": FOR_KERNELS}
-_SUBROUTINE = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": FOR_SUBROUTINES}
 _PACKAGE = "pymoo_medad"
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^(?:from [\w.]+ import \([^)]*\)|(?:from [\w.]+ )?import .*)", re.MULTILINE)
@@ -68,7 +81,8 @@ def _digest(module: str) -> str:
             reached.add(name)
             if __name__ in _source_of(name):
                 waiting.append(name)
-    compiler = f"{numba.__version__} {numba.config.BOUNDSCHECK}"
+    reached |= {f"{__name__}.{path.stem}" for path in Path(__file__).parent.glob("*.py")}
+    compiler = f"{numba.__version__} {numba.config.BOUNDSCHECK} {USES_INTERNALS}"
     text = "".join([compiler, *map(_source_of, sorted(reached))])
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
@@ -99,9 +113,10 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder
     try:
-        return numba.njit(cache=folder is not None, **_KERNEL)(function)
+        compiled = numba.njit(cache=folder is not None, **KERNEL_OPTIONS)(function)
+        return with_healing(compiled) if folder and hasattr(compiled, "stats") else compiled
     except RuntimeError:  # there is no source file to key the cache by
-        return numba.njit(**_KERNEL)(function)
+        return numba.njit(**KERNEL_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_setting
 
@@ -110,15 +125,14 @@ def awaits_caching(compiled: Any) -> bool:
     """Whether a kernel has a cache on disk, but is not in it."""
     if not hasattr(compiled, "stats") or compiled.stats.cache_path is None:
         return False
-    return not any(Path(compiled.stats.cache_path).glob(f"*{compiled.py_func.__qualname__}*.nbi"))
+    return not is_cached(compiled)
 
 
 def _callable_by_kernels(
     function: Callable[..., Any], *, forceinline: bool = False, fastmath: bool | set[str] = False
 ) -> Callable[..., Any]:
     """Python still calls the plain function. An option that is not set would be the caller's."""
-    compiled = numba.njit(forceinline=forceinline, fastmath=fastmath, **_SUBROUTINE)(function)
-    infer_global(function, Subroutine(compiled))
+    register_subroutine(function, forceinline=forceinline, fastmath=fastmath)
     return function
 
 

@@ -2,22 +2,21 @@
 
 numba optimises every subroutine and makes machine code of it, and does both again in each function
 that calls it. Only kernels are ever run, so here only they are optimised, once, with all that they
-call. This rests on numba's internals, so a release that we have not tested gets its own compiler.
+call. This rests on numba's internals, so a release that we have not tested gets `plain` instead.
 """
 
 import gc
+from collections.abc import Callable
 from typing import Any
 
 import numba
 from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, typed_passes, types
 from numba.core.types.misc import unliteral
+from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model
 
 from pymoo_medad._jit.indexing import PlainIndexing
-
-_OLDEST_TESTED = (0, 62)
-_NEWEST_TESTED = (0, 68)
 
 
 class _NoMachineCode:
@@ -115,6 +114,10 @@ class Subroutine(types.Dispatcher):
 
 register_model(Subroutine)(models.OpaqueModel)
 
-IS_TESTED = _OLDEST_TESTED <= numba.version_info.short <= _NEWEST_TESTED
-FOR_KERNELS = _KernelCompiler if IS_TESTED else compiler.Compiler
-FOR_SUBROUTINES = _SubroutineCompiler if IS_TESTED else compiler.Compiler
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+KERNEL_OPTIONS: dict[str, Any] = {**_OPTIONS, "nogil": True, "pipeline_class": _KernelCompiler}
+_SUBROUTINE = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _SubroutineCompiler}
+
+
+def register_subroutine(function: Callable[..., Any], **options: Any) -> None:
+    infer_global(function, Subroutine(numba.njit(**options, **_SUBROUTINE)(function)))

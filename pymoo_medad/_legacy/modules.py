@@ -24,10 +24,6 @@ _OLD_MODULES: dict[str, dict[str, str]] = {
     "algorithms.result": {"FrontResult": "algorithms.base.result:FrontResult"},
     "algorithms.subproblems": {"Subproblems": _GONE},
     "formats.results": {"Front": "formats.front_files:Front"},
-    "fronts": {
-        "load_front": "results.saving:load_front",
-        "save_front": "results.saving:save_front",
-    },
     "indicators": {"Coverage": "results.coverage:Coverage"},
     "model.edge_models": {"EdgeModels": _GONE},
     "model.pheromone": {"Heuristic": _GONE},

@@ -9,6 +9,7 @@ from pymoo.core.repair import Repair
 from pymoo_medad import _checks
 from pymoo_medad._rng import new_key
 from pymoo_medad.algorithms.base.algorithm import TourAlgorithm
+from pymoo_medad.algorithms.base.settings import only_by_constructor, setting
 from pymoo_medad.algorithms.base.start import Start
 from pymoo_medad.archive.batch import Batch
 from pymoo_medad.model import ants
@@ -54,6 +55,10 @@ class BicriterionAnt(TourAlgorithm):
         "_colony",
         "_archive",
     )
+    alpha: float = setting(_checks.number, 0, MAX_ALPHA, is_live=True)
+    beta: float = setting(_checks.number, 0, MAX_ALPHA)
+    rho: float = setting(_checks.number, 0, 1, is_live=True)
+    costs: Any = setting(only_by_constructor)
 
     def __init__(
         self,
@@ -69,11 +74,11 @@ class BicriterionAnt(TourAlgorithm):
         **kwargs: Any,
     ) -> None:
         super().__init__(sampling=sampling, repair=repair, n_threads=n_threads, **kwargs)
-        self.pop_size = _checks.integer("pop_size", pop_size, 1, _checks.MAX_POP_SIZE)
-        self.alpha = _checks.number("alpha", alpha, 0, MAX_ALPHA)
-        self.beta = _checks.number("beta", beta, 0, MAX_ALPHA)
-        self.rho = _checks.number("rho", rho, 0, 1)
-        self.costs, self._cost_labels = as_prior(costs)
+        self.pop_size = pop_size
+        self.alpha = alpha
+        self.beta = beta
+        self.rho = rho
+        vars(self)["costs"], self._cost_labels = as_prior(costs)
 
     def _prepare(self, problem: Problem) -> ProblemData:
         data = examine(problem, self.costs, self._cost_labels)

@@ -10,6 +10,7 @@ from pymoo.core.repair import Repair
 from pymoo_medad import _checks
 from pymoo_medad._rng import new_key
 from pymoo_medad.algorithms.base.decomposition import DecompositionAlgorithm
+from pymoo_medad.algorithms.base.settings import setting
 from pymoo_medad.algorithms.base.start import Start
 from pymoo_medad.algorithms.tchebycheff import Subproblems
 from pymoo_medad.archive.batch import Batch
@@ -72,6 +73,8 @@ class MEDAD(DecompositionAlgorithm):
         "_keys",
         "_is_warm",
     )
+    max_replacements: int = setting(_checks.integer, 1, is_live=True)
+    steady_state: bool = setting(_checks.flag, is_live=True)
 
     def __init__(
         self,
@@ -101,8 +104,8 @@ class MEDAD(DecompositionAlgorithm):
             n_threads=n_threads,
             **kwargs,
         )
-        self.max_replacements = _checks.integer("max_replacements", max_replacements, 1)
-        self.steady_state = _checks.flag("steady_state", steady_state)
+        self.max_replacements = max_replacements
+        self.steady_state = steady_state
 
     # Step 1: initialization
 

@@ -9,9 +9,11 @@ from pymoo.core.repair import Repair
 from pymoo.core.termination import Termination
 
 from pymoo_medad import _checks
+from pymoo_medad.algorithms.base.algorithm import checked_repair
 from pymoo_medad.algorithms.base.budget import evaluations_left, time_limit
 from pymoo_medad.algorithms.base.decomposition import DecompositionAlgorithm
 from pymoo_medad.algorithms.base.output import ArchiveOutput
+from pymoo_medad.algorithms.base.settings import setting
 from pymoo_medad.algorithms.base.start import Start
 from pymoo_medad.algorithms.base.stopping import StagnationTermination
 from pymoo_medad.archive.batch import Batch
@@ -53,6 +55,8 @@ class MemeticMEDAD(DecompositionAlgorithm):
     """
 
     LIVE_ATTRIBUTES = (*DecompositionAlgorithm.LIVE_ATTRIBUTES, "_search")
+    archive_size: int = setting(_checks.integer, 1, MAX_ARCHIVE_SIZE)
+    repair: Repair | None = setting(checked_repair)  # it decides which search runs
     search_parameters = SearchParameters()
     """Internal: the tuning of the searches. An ablation sets its own in a subclass."""
     last_gain = 0
@@ -77,7 +81,7 @@ class MemeticMEDAD(DecompositionAlgorithm):
         eda = EDASampling(ref_dirs, alpha=alpha, normalize=normalize, costs=costs)
         kwargs.update(sampling=sampling, repair=repair, n_threads=n_threads)
         super().__init__(eda, pop_size, rho, n_neighbors, **kwargs)
-        self.archive_size = _checks.integer("archive_size", archive_size, 1, MAX_ARCHIVE_SIZE)
+        self.archive_size = archive_size
 
     # The sub-problems, and the search that works on them
 

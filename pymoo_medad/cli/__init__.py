@@ -4,15 +4,18 @@ import atexit
 import gc
 import io
 import os
+import signal
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
+from pymoo_medad._interrupts import one_interrupt
 from pymoo_medad.cli.arguments import PROGRAM, build_parser
 
-INTERRUPTED = 130
+_SIGNALLED = 128  # a shell's exit status is this plus the signal's number
 
 
 def tell(kind: str, message: object) -> None:
@@ -30,6 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # city names may not fit the console
+    with one_interrupt(is_terminated_too=True) as interrupts:
+        status = _run(arguments)
+    return status if interrupts.signal is None else _SIGNALLED + interrupts.signal
+
+
+def _run(arguments: Namespace) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -39,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return status
     except KeyboardInterrupt:
         tell("stopped", "interrupted")
-        return INTERRUPTED
+        return _SIGNALLED + signal.SIGINT
     except BrokenPipeError:  # as in `pymoo-medad ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

@@ -68,11 +68,14 @@ def _named_number(text: str) -> tuple[str, float]:
     raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, as in km=1.5")
 
 
-def _named_text(text: str) -> tuple[str, str]:
-    name, _, value = text.rpartition("=")
-    if not (name and value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a name and a limit, as in makespan=8h")
-    return name, value
+def _pair_such_as(example: str) -> Callable[[str], tuple[str, str]]:
+    def parse(text: str) -> tuple[str, str]:
+        name, _, value = text.rpartition("=")
+        if not (name and value):
+            raise argparse.ArgumentTypeError(f"{text!r} is not {example}")
+        return name, value
+
+    return parse
 
 
 def _role_and_heading(text: str) -> tuple[str, str]:
@@ -88,13 +91,24 @@ def _add_inputs_and_budget(parser: Any, inputs_help: str, demo_help: str) -> Non
     budget = parser.add_mutually_exclusive_group()
     budget.add_argument("--time", type=_seconds, metavar="SECONDS", help="time limit of a run")
     budget.add_argument(
-        "--evaluations", type=_whole_number(1), metavar="N", help="or a limit on solutions tried"
+        "--evaluations",
+        type=_whole_number(1),
+        metavar="N",
+        help="or a limit on evaluations; memetic also stops by itself",
     )
 
 
 def _add_reading(parser: Any) -> Any:
     reading = parser.add_argument_group("reading files")
-    reading.add_argument("--no-rounding", action="store_true", help="keep TSPLIB distances exact")
+    reading.add_argument(
+        "--no-rounding", action="store_false", dest="rounding", help="keep TSPLIB distances exact"
+    )
+    reading.add_argument(
+        "--rounding",
+        choices=["nearest", "dimacs"],
+        default=True,
+        help="round them to whole numbers, or cut them to one decimal",
+    )
     reading.add_argument("--encoding", help="of text files that are not Unicode, such as cp1251")
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
     columns: dict[str, Any] = {"nargs": "+", "metavar": "COLUMN"}
@@ -104,7 +118,11 @@ def _add_reading(parser: Any) -> Any:
         help="of names, or the two of an edge list; by heading or from 1",
     )
     reading.add_argument("--coordinate-columns", **columns, help="of x and y, or as lat=B lon=C")
-    reading.add_argument("--no-road", metavar="VALUE", help="what marks a missing road, such as -1")
+    reading.add_argument(
+        "--no-road",
+        metavar="VALUE",
+        help="what marks a missing road, such as -1; inf if nothing does",
+    )
     return reading
 
 
@@ -129,11 +147,38 @@ def _add_search_and_outputs(parser: Any, start_help: str) -> None:
         "--seed", type=_whole_number(0), help="default: a random one, which is printed"
     )
     parser.add_argument("--start", metavar="FILE", help=f"a saved front or {start_help} to improve")
-    parser.add_argument("--out", metavar="FILE", help="save the front as .csv or .json")
     parser.add_argument(
-        "--plot", metavar="FILE", help="save its picture as .png, .svg or .pdf, or a page as .html"
+        "--out", **_REPEATED, metavar="FILE", help="save the front as .csv or .json"
+    )
+    parser.add_argument(
+        "--plot",
+        **_REPEATED,
+        metavar="FILE",
+        help="save its picture as .png, .svg or .pdf, or a page as .html",
     )
     parser.add_argument("--prove", action="store_true", help="prove that no trade-off is missing")
+
+
+def _add_choice(parser: Any, kind: str, limit: dict[str, Any], suffixes: str) -> None:
+    choice = parser.add_argument_group(f"choosing one {kind}")
+    choice.add_argument(
+        "--weight",
+        type=_named_number,
+        **_REPEATED,
+        metavar="NAME=W",
+        help="how much an objective matters; weights are not prices, since each objective is first "
+        "scaled to run from 0 to 1 over the front",
+    )
+    choice.add_argument("--limit", **_REPEATED, **limit)
+    choice.add_argument(
+        "--row",
+        type=_whole_number(0),
+        metavar="N",
+        help="that row of the printed front, which the same --seed gives again unless --time is set",
+    )
+    choice.add_argument(
+        "--route", **_REPEATED, metavar="FILE", help=f"save it as {suffixes}; it may be repeated"
+    )
 
 
 def _add_solve(commands: Any) -> None:
@@ -142,11 +187,8 @@ def _add_solve(commands: Any) -> None:
     )
     _add_tour_problem(solve, "one cost file per objective, or a name such as kroAB100")
     _add_search_and_outputs(solve, "a tour file")
-    choice = solve.add_argument_group("choosing one tour")
-    pairs: dict[str, Any] = {"type": _named_number, **_REPEATED}
-    choice.add_argument("--weight", **pairs, metavar="NAME=W", help="how much an objective matters")
-    choice.add_argument("--limit", **pairs, metavar="NAME=MAX", help="the most that it may be")
-    choice.add_argument("--route", metavar="FILE", help="save it as .gpx, .geojson, .tour or .csv")
+    limit = {"type": _named_number, "metavar": "NAME=MAX", "help": "the most that it may be"}
+    _add_choice(solve, "tour", limit, ".gpx, .geojson, .tour or .csv")
 
 
 def _add_plan(commands: Any) -> None:
@@ -155,7 +197,7 @@ def _add_plan(commands: Any) -> None:
     )
     _add_inputs_and_budget(
         plan,
-        "a table of stops, the depot first, and then any cost files; or a VRPLIB file",
+        "a table of stops, and then any cost files; or a VRPLIB file",
         "use a synthetic delivery day",
     )
     plan.add_argument(
@@ -166,7 +208,7 @@ def _add_plan(commands: Any) -> None:
         help="a table's name, 'longest NAME', vehicles, missed, lateness or makespan "
         "(default: the pair that the data suggests)",
     )
-    _add_search_and_outputs(plan, "a .sol file")
+    _add_search_and_outputs(plan, "an itinerary or .sol file")
 
     fleet = plan.add_argument_group("the vehicles")
     fleet.add_argument(
@@ -179,6 +221,7 @@ def _add_plan(commands: Any) -> None:
 
     clock = plan.add_argument_group("the clock")
     clock.add_argument("--speed", type=float, metavar="KM/H", help="without travel times")
+    clock.add_argument("--shift", metavar="TIME", help="the depot's 8:00, or 8:00-17:00")
     clock.add_argument("--service", metavar="TIME", help="at stops that state none, such as 10min")
     clock.add_argument("--travel-time", metavar="TABLE", help="the table of travel times")
     clock.add_argument("--time-unit", metavar="UNIT", help="its seconds, minutes or hours")
@@ -189,28 +232,25 @@ def _add_plan(commands: Any) -> None:
         type=_role_and_heading,
         **_REPEATED,
         metavar="ROLE=HEADING",
-        help="of name, demand, opens, closes, window, service, prize, after, 'ship to' or amount",
+        help="of name, demand, opens, closes, window, service, prize, after, 'ship to', amount or "
+        "ignore",
+    )
+    reading.add_argument(
+        "--unit",
+        type=_pair_such_as("NAME=UNIT, as in service=seconds"),
+        **_REPEATED,
+        metavar="NAME=UNIT",
+        help="of a column of times or a table of costs: seconds, minutes, hours, days, clock, m, "
+        "km or miles",
     )
     reading.add_argument("--sheet", help="the workbook's sheet with the stops")
 
-    choice = plan.add_argument_group("choosing one plan")
-    choice.add_argument(
-        "--weight",
-        type=_named_number,
-        **_REPEATED,
-        metavar="NAME=W",
-        help="how much an objective matters",
-    )
-    choice.add_argument(
-        "--limit",
-        type=_named_text,
-        **_REPEATED,
-        metavar="MEASURE=MAX",
-        help="such as makespan=8h; on a measure that is no objective, it binds the search",
-    )
-    choice.add_argument(
-        "--route", metavar="FILE", help="save it as .csv, .xlsx, .gpx, .geojson or .sol"
-    )
+    limit = {
+        "type": _pair_such_as("a name and a limit, as in makespan=8h"),
+        "metavar": "MEASURE=MAX",
+        "help": "such as makespan=8h; on a measure that is no objective, it binds the search",
+    }
+    _add_choice(plan, "plan", limit, ".csv, .xlsx, .gpx, .geojson or .sol")
 
 
 def _add_compare(commands: Any) -> None:

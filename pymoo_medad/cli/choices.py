@@ -42,10 +42,10 @@ def _read(arguments: Namespace) -> dict[str, MOTSP]:
         demo = random_motsp(_DEMO_CITIES, seed=1, objective_names=["distance", "toll"], **demands)
         return {"synthetic demo": demo}
     if all(INSTANCE_NAME.fullmatch(name) and not Path(name).is_file() for name in inputs):
-        if arguments.no_rounding:
+        if arguments.rounding is not True:
             raise ValueError("named instances are always rounded; give their files instead")
         return {name: load_instance(name, **reading, **demands) for name in inputs}
-    problem = MOTSP.from_files(inputs, rounding=not arguments.no_rounding, **reading, **demands)
+    problem = MOTSP.from_files(inputs, rounding=arguments.rounding, **reading, **demands)
     return {" + ".join(Path(name).name for name in inputs): problem}
 
 

@@ -4,11 +4,13 @@ import math
 import sys
 from argparse import Namespace
 from functools import partial
+from pathlib import Path
 
 from pymoo_medad.cli.arguments import ALGORITHMS
 from pymoo_medad.cli.choices import make_algorithm, problems_from, termination_from
 from pymoo_medad.cli.reading import collecting_remarks, print_what_was_read
 from pymoo_medad.experiments import run_study
+from pymoo_medad.experiments.report import check_folder
 
 _DEFAULT_BUDGET = "n_eval", 25_000
 
@@ -20,6 +22,7 @@ def run(arguments: Namespace) -> int:
     for name, problem in problems.items():
         if point and (len(point) != problem.n_obj or not all(map(math.isfinite, point))):
             raise ValueError(f"--ref-point needs {problem.n_obj} finite values for {name}")
+    check_folder(Path(arguments.out))
     print_what_was_read(problems, remarks)
 
     study = run_study(

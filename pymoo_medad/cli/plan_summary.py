@@ -7,9 +7,11 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from pymoo_medad._checks import counted
+from pymoo_medad.cli.choosing import Choice
 from pymoo_medad.cli.summary import INDENT, print_names, printable
 from pymoo_medad.formats.clock import amount_text, clock_text, duration_text
 from pymoo_medad.problems.routes import routes_of
+from pymoo_medad.problems.routing.obstacles import obstacles
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.trips import Call, checked_fleet, left_out, trip_of
 from pymoo_medad.results.choice import representatives
@@ -49,15 +51,17 @@ def rules_line(rules: Rules) -> str:
     return f"Rules: {'; '.join(parts)}."
 
 
-def print_front(title: str, result: Result, row: int | None) -> None:
+def print_front(result: Result, choice: Choice | None) -> None:
+    row = None if choice is None else choice.row
     X = np.atleast_2d(result.X)
     rows = representatives(result, _N_REPRESENTATIVES).tolist()
     _print_plans(result.problem, X, sorted({*rows, rows[0] if row is None else row}), row)
     if len(X) == 1 and result.problem.n_obj > 1:
         print(f"{INDENT}It is best in every objective. Other measures may show a trade-off.")
-    if row is not None:
-        print(f"\n{title} plan, row {row}:" if len(X) > 1 else "\nThe plan:")
-        _print_plan(result.problem, X[row])
+    if choice is not None:
+        reason = choice.reason and f", since {choice.reason}"
+        print(f"\n{choice.title} plan, row {row}{reason}:" if len(X) > 1 else "\nThe plan:")
+        _print_plan(result.problem, X[choice.row])
 
 
 def _print_plans(problem: Problem, X: np.ndarray, rows: list[int], chosen: int | None) -> None:
@@ -104,6 +108,8 @@ def _print_plan(problem: Problem, x: np.ndarray) -> None:
     if skipped := left_out(fleet, routes):
         print(f"\nLeft out, with prizes of {amount_text(rules.prizes[skipped].sum())} in all:")
         print_names([names[stop] for stop in skipped], ", ")
+        for cause in obstacles(rules).values():
+            print(f"{INDENT}No plan can serve all: {printable(cause)}.")
     if late := [call for trip in trips for call in trip.calls if call.lateness > 0]:
         print("\nLate:")
         unit = rules.time_unit

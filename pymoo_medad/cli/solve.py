@@ -7,6 +7,7 @@ from pymoo.core.result import Result
 
 from pymoo_medad.cli import summary
 from pymoo_medad.cli.choices import problems_from
+from pymoo_medad.cli.choosing import Choice, tightest
 from pymoo_medad.cli.outputs import check_outputs
 from pymoo_medad.cli.reading import collecting_remarks, print_what_was_read
 from pymoo_medad.cli.solving import Job, output_suffixes
@@ -19,7 +20,7 @@ def run(arguments: Namespace) -> int:
     if len(problems) > 1:
         raise ValueError("solve takes one instance name; combine objectives as in kroAB100")
     (problem,) = problems.values()
-    job = Job(arguments, problem, dict(arguments.limit))
+    job = Job(arguments, problem, tightest(arguments.limit))
     print_what_was_read(problems, remarks)
     return job.run(_why_none, _print_front)
 
@@ -29,12 +30,13 @@ def _why_none(result: Result) -> str:
     return f"no tour {verb} that avoids every forbidden edge"
 
 
-def _print_front(title: str, result: Result, row: int | None) -> None:
+def _print_front(result: Result, choice: Choice | None) -> None:
     """The best of each objective, and the chosen tour."""
     problem = result.problem
     F = np.atleast_2d(result.F)
     X = np.atleast_2d(result.X)
     summary.print_best(problem, F, X)
-    if row is not None and problem.n_obj > 1:
-        summary.print_solution(title, problem, F[row], X[row])
-        summary.print_price(problem, F, row)
+    if choice is not None and problem.n_obj > 1:
+        summary.print_solution(choice.title, problem, F[choice.row], X[choice.row])
+        summary.print_price(problem, F, choice.row)
+        print(f"{summary.INDENT}It is row {choice.row} of the rows 0 to {len(F) - 1}.")

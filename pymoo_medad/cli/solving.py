@@ -14,15 +14,15 @@ from pymoo.core.result import Result
 
 from pymoo_medad._interrupts import Interrupts, one_interrupt
 from pymoo_medad.algorithms.base.algorithm import TourAlgorithm
-from pymoo_medad.cli import INTERRUPTED, compiling, summary
+from pymoo_medad.cli import compiling, summary
 from pymoo_medad.cli.arguments import ALGORITHMS
 from pymoo_medad.cli.choices import make_algorithm, termination_from
+from pymoo_medad.cli.choosing import Choice, Wishes
 from pymoo_medad.cli.outputs import Outputs
 from pymoo_medad.cli.searching import search, seed_or_random
 from pymoo_medad.problems.data import ProblemData
 from pymoo_medad.problems.names import solution_word
 from pymoo_medad.results import export, saving
-from pymoo_medad.results.choice import checked_limits, checked_weights, choose
 
 _BUDGET_OF_PEERS = "n_gen", 1000  # pymoo's algorithms have no default for tours
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".html")
@@ -39,25 +39,18 @@ class Job:
     def __init__(self, arguments: Namespace, problem: Problem, limits: dict[str, float]) -> None:
         self.arguments = arguments
         self.problem = problem
-        self.weights = dict(arguments.weight)
-        self.limits = limits
-        self.outputs = Outputs()
+        self.wishes = Wishes(arguments, problem, limits)
+        self.outputs = Outputs(arguments)
         self._to_prove: ProblemData | None = None
-        self._check_wishes()
+        self._check_outputs()
         self.algorithm = _make_algorithm(arguments, problem)
         self.termination = _termination(arguments, self.algorithm, problem)
 
-    @property
-    def has_preferences(self) -> bool:
-        return bool(self.weights or self.limits)
-
-    def _check_wishes(self) -> None:
+    def _check_outputs(self) -> None:
         arguments = self.arguments
-        checked_weights(self.weights, self.problem.objective_names)
-        checked_limits(self.limits, self.problem.objective_names)
-        if arguments.route:
-            export.check_route_file(arguments.route, self.problem)
-        if arguments.plot and arguments.plot.lower().endswith(".html"):
+        for path in arguments.route:
+            export.check_route_file(path, self.problem)
+        if any(path.lower().endswith(".html") for path in arguments.plot):
             from pymoo_medad.plotting.page import plotting_library
 
             plotting_library()
@@ -69,12 +62,9 @@ class Job:
     def run(
         self,
         why_none: Callable[[Result], str],
-        print_front: Callable[[str, Result, int | None], None],
+        print_front: Callable[[Result, Choice | None], None],
     ) -> int:
-        """Search, save and print, and return the exit status.
-
-        `print_front` gets a title for the chosen row, the result, and that row if there is one.
-        """
+        """Search, save and print, and return the exit status."""
         arguments = self.arguments
         seed = seed_or_random(arguments.seed)
         with one_interrupt() as interrupts:
@@ -82,25 +72,23 @@ class Job:
                 result = self._search(seed, interrupts)
                 if arguments.prove:
                     result = _prove(result, arguments.time, interrupts)
-            is_interrupted = interrupts.was_pressed
+            # From here on Ctrl-C is only noted, so that all outputs are of this run.
+            interrupts.may_raise = False
             if result.F is None or not np.isfinite(result.F).all():
                 raise ValueError(why_none(result))
-            if arguments.out:
-                self._save_front(result)
-
-        print(summary.run_line(ALGORITHMS[arguments.algorithm], result, seed, is_interrupted))
-        if arguments.prove:
-            print(summary.proof_line(result))
-        row = None
-        try:
-            row = choose(result, self.weights, self.limits)
-        finally:  # limits that nothing meets must not cost the user the picture and the summary
-            self._save_choice(result, row)
-            print_front("Chosen" if self.has_preferences else "Balanced", result, row)
-        self.outputs.print_saved()
-        if self.outputs.has_failed:
-            return 1
-        return INTERRUPTED if is_interrupted else 0
+            name = ALGORITHMS[arguments.algorithm]
+            lines = [summary.run_line(name, result, seed, interrupts.was_pressed)]
+            lines += [summary.proof_line(result)] if arguments.prove else []
+            self._save_front(result)
+            choice = None
+            try:
+                choice = self.wishes.choose(result)
+            finally:  # limits that nothing meets must not cost the user the picture and the summary
+                self._save_choice(result, choice)
+                print("\n".join(lines))
+                print_front(result, choice)
+                self.outputs.print_saved()
+        return int(self.outputs.has_failed)
 
     def _search(self, seed: int, interrupts: Interrupts) -> Result:
         with ExitStack() as stack:
@@ -111,33 +99,31 @@ class Job:
             return search(self.algorithm, self.problem, self.termination, seed, interrupts)
 
     def _save_front(self, result: Result) -> None:
-        if not self.outputs.write(self.arguments.out, lambda path: saving.save_front(path, result)):
+        if not self.outputs.write("out", lambda path: saving.save_front(path, result)):
             print("The front, as JSON:")
             sys.stdout.write(saving.front_bytes(result, ".json").decode())
 
-    def _save_choice(self, result: Result, row: int | None) -> None:
-        if self.arguments.plot:
-            self.outputs.write(self.arguments.plot, lambda path: self._plot(path, result, row))
-        if self.arguments.route and row is not None:
-            x = np.atleast_2d(result.X)[row]
-            self.outputs.write(
-                self.arguments.route, lambda path: export.save_route(path, self.problem, x)
-            )
+    def _save_choice(self, result: Result, choice: Choice | None) -> None:
+        self.outputs.write("plot", lambda path: self._plot(path, result, choice))
+        if choice is not None:
+            x = np.atleast_2d(result.X)[choice.row]
+            self.outputs.write("route", lambda path: export.save_route(path, self.problem, x))
 
-    def _plot(self, path: Path, result: Result, row: int | None) -> None:
+    def _plot(self, path: Path, result: Result, choice: Choice | None) -> None:
         from matplotlib.figure import Figure
 
         from pymoo_medad.plotting import explore_front, plot_fronts
         from pymoo_medad.plotting._plans import add_plan_beside_front
         from pymoo_medad.plotting.style import add_front_axes, save
 
+        row = None if choice is None else choice.row
         if path.suffix.lower() == ".html":
             explore_front(result, path, row=row)
             return
         fronts = {ALGORITHMS[self.arguments.algorithm]: result}
-        if row is not None:
-            label = "chosen" if self.has_preferences else "balanced choice"
-            fronts[label] = np.atleast_2d(result.F)[[row]]
+        if choice is not None:
+            label = "balanced choice" if choice.title == "Balanced" else "chosen"
+            fronts[label] = np.atleast_2d(result.F)[[choice.row]]
         figure = Figure(layout="constrained")
         if row is not None and solution_word(self.problem) == "plan":
             ax = add_plan_beside_front(figure, self.problem, np.atleast_2d(result.X)[row])

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import kernel, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, kernel, subroutine
 from pymoo_medad.exact.bounds import corner_below, fix_edges, height, lower_bound
 from pymoo_medad.exact.cuts import ZERO, Separator, add_cuts
 from pymoo_medad.exact.relaxation import (

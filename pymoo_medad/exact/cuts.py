@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, subroutine
 from pymoo_medad.exact.relaxation import N_ROWS, VALUE, Edges, Program, append_cut, dot
 
 ZERO = 1e-6

@@ -18,6 +18,8 @@ from pymoo_medad.exact.counts import Counts, allowed_edges
 from pymoo_medad.problems.data import ProblemData
 
 MAX_CITIES = 12
+_MAX_CITIES_IF_WIDE = 18
+_WIDE = 1e4  # the dearest edge over a cheap one, from which linear programs stall
 _DIGIT_BITS = 62
 _FIRST_CAPACITY = 2**16
 _MOST_BYTES = 2**29
@@ -154,6 +156,13 @@ def _fill_states(graph: Graph, labels: Labels, merge: Merge, state: int, most_wo
         state += 1
         labels.first[state] = end
     return state
+
+
+def is_suited_to(data: ProblemData) -> bool:
+    if data.n_cities <= MAX_CITIES or data.n_cities > _MAX_CITIES_IF_WIDE:
+        return data.n_cities <= MAX_CITIES
+    sizes = [np.abs(matrix[np.isfinite(matrix) & (matrix != 0)]) for matrix in data.edge_costs]
+    return any(len(own) > 0 and own.max() > _WIDE * np.quantile(own, 0.1) for own in sizes)
 
 
 def efficient_tours(data: ProblemData, counts: list[Counts], deadline: float) -> np.ndarray | None:

@@ -21,6 +21,7 @@ from pymoo_medad._progress import progress_bar
 from pymoo_medad.algorithms.memetic import MemeticMEDAD
 from pymoo_medad.archive.batch import Batch, unevaluated
 from pymoo_medad.exact import branching, held_karp
+from pymoo_medad.exact.compression import LARGEST_EXACT
 from pymoo_medad.exact.counts import count_costs
 from pymoo_medad.exact.scheduler import ZoneScheduler
 from pymoo_medad.exact.staircase import CLEAR, Staircase
@@ -65,7 +66,7 @@ class Prover:
         if not self._data.sums_costs:
             self._enumerate()
             return
-        if self._data.n_cities <= held_karp.MAX_CITIES and self._solve_dynamic_program():
+        if held_karp.is_suited_to(self._data) and self._solve_dynamic_program():
             return
         if self._problem.n_obj <= 2:
             self._branch_and_cut(shows_progress)
@@ -76,10 +77,15 @@ class Prover:
         """Settle `proven` and `gap`, however `run` has ended, and return the feasible tours."""
         if self._staircase is not None:
             self._read_staircase(self._staircase)
+        batch = self._evaluated or self._evaluate(self._tours)
+        batch = batch[batch.violation == 0]
         if self.proven:
             self.gap = 0.0
-        batch = self._evaluated or self._evaluate(self._tours)
-        return batch[batch.violation == 0]
+        if self.proven and self._data.sums_costs and _hides_trade_offs(self._data, batch):
+            warnings.warn(_TOO_WIDE, stacklevel=4)
+            self.proven = False
+            self.gap = _GAP_IF_INEXACT
+        return batch
 
     def _evaluate(self, tours: np.ndarray) -> Batch:
         if self._data.sums_costs:
@@ -193,6 +199,20 @@ class Prover:
                 self._tours = np.concatenate([self._tours, found])
                 if self._staircase is not None:
                     self._staircase.add_tours(found)
+
+
+def _hides_trade_offs(data: ProblemData, batch: Batch) -> bool:
+    """Whether sums are so large that floats drop tours which exact sums tell apart."""
+    counts = count_costs(data)
+    legs = data.constraints.legs(batch.tours)
+    if not any(
+        own.step == 1 and np.abs(own.matrix[legs]).sum(axis=1).max(initial=0) >= LARGEST_EXACT
+        for own in counts
+    ):
+        return False
+    exact = np.array([np.frompyfunc(int, 1, 1)(own.matrix[legs]).sum(axis=1) for own in counts])
+    ranks = np.array([np.unique(own, return_inverse=True)[1] for own in exact], dtype=float).T
+    return len(Batch(batch.tours, ranks, batch.violation).front()) > len(batch.front())
 
 
 def short_run(problem: Problem, seconds: float) -> Termination:

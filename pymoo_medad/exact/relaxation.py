@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import subroutine, summing
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, subroutine, summing
 
 LOWER, UPPER, VALUE, REDUCED = range(4)  # the rows of Program.variables
 RHS, NORM = range(2)  # and of Program.rows

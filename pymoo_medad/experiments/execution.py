@@ -4,6 +4,7 @@ Workers return their results, and only the caller writes, so they need no shared
 """
 
 import copy
+import os
 import pickle
 import time
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 import joblib
 import numpy as np
+from numba.core import event
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 from pymoo.core.result import Result
@@ -21,7 +23,12 @@ from pymoo.core.termination import Termination
 from pymoo.optimize import minimize
 
 from pymoo_medad.algorithms.base.algorithm import TourAlgorithm
+from pymoo_medad.algorithms.base.budget import time_limit
+from pymoo_medad.experiments.fingerprint import forget_edited_modules
 from pymoo_medad.problems.copying import working_copy
+
+_MOST_TRIES = 3
+_NEGLIGIBLE_SHARE = 0.01
 
 
 class Outcome(NamedTuple):
@@ -47,11 +54,14 @@ class _Parcel:
 
     def __init__(self, task: Task, problem: bytes) -> None:
         self.key = task.key
+        self._sender = os.getpid()
         self._problem = problem
         self._rest = cloudpickle.dumps(task._replace(problem=None))
 
     def __call__(self) -> Outcome:
         try:
+            if os.getpid() != self._sender:
+                forget_edited_modules()
             task = pickle.loads(self._rest)._replace(problem=pickle.loads(self._problem))
         except Exception as error:
             return _failure(self.key, error)
@@ -64,21 +74,32 @@ def _failure(key: str, error: BaseException) -> Outcome:
 
 def execute(task: Task) -> Outcome:
     try:
-        algorithm = copy.deepcopy(task.algorithm)
-        problem = working_copy(task.problem)
-        if isinstance(algorithm, TourAlgorithm):
-            algorithm.n_threads = algorithm.n_threads or task.n_threads
-            copy.deepcopy(algorithm).setup(problem).load_kernels()
-        start = time.perf_counter()
-        result = minimize(
-            problem, algorithm, task.termination, copy_algorithm=False, seed=task.seed
-        )
-        seconds = time.perf_counter() - start
+        for _ in range(_MOST_TRIES):
+            result, seconds, compiling = _timed_run(task)
+            # Against the clock, a run that had to compile has lost a part of its budget.
+            if compiling < _NEGLIGIBLE_SHARE * time_limit(task.termination):
+                break
         F, X = _feasible_front(result)
         n_eval = int(result.algorithm.evaluator.n_eval)
         return Outcome(task.key, {"F": F, "X": X, "seconds": seconds, "n_eval": n_eval})
     except (Exception, SystemExit) as error:
         return _failure(task.key, error)
+
+
+def _timed_run(task: Task) -> tuple[Result, float, float]:
+    """Also the run's own seconds, and those in which numba compiled or loaded anyone's code."""
+    algorithm = copy.deepcopy(task.algorithm)
+    problem = working_copy(task.problem)
+    if isinstance(algorithm, TourAlgorithm):
+        algorithm.n_threads = algorithm.n_threads or task.n_threads
+        copy.deepcopy(algorithm).setup(problem).load_kernels()
+    compiling: list[float] = []
+    start = time.perf_counter()
+    with event.install_timer("numba:compiler_lock", compiling.append):
+        result = minimize(
+            problem, algorithm, task.termination, copy_algorithm=False, seed=task.seed
+        )
+    return result, time.perf_counter() - start - sum(compiling), sum(compiling)
 
 
 def _feasible_front(result: Result) -> tuple[np.ndarray, np.ndarray]:

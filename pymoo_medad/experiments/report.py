@@ -1,14 +1,17 @@
 """A study's tables and plots."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
+from pymoo_medad._interrupts import uninterrupted
 from pymoo_medad.experiments import statistics
 from pymoo_medad.experiments.folder import Runs
 from pymoo_medad.experiments.statistics import Row
 from pymoo_medad.experiments.typesetting import Table, latex, markdown, plus_minus
 from pymoo_medad.formats.atomic import write_atomically
+from pymoo_medad.formats.own_files import check_replaceable
 from pymoo_medad.formats.spreadsheet import cell, csv_bytes
 
 _SIGNIFICANCE = 0.05
@@ -67,6 +70,12 @@ def _csv(rows: list[Row]) -> bytes:
     return csv_bytes(map(cell, values) for values in lines)
 
 
+def check_folder(folder: Path) -> None:
+    """Refuse a folder in which a report would replace the user's own files."""
+    for name in ("report.md", "report.tex", "runs.csv", "summary.csv", "pairs.csv"):
+        check_replaceable(folder / name, "report")
+
+
 def write_report(study: Runs, ref_point: statistics.ReferencePoints, plots: bool) -> str:
     points = {
         name: statistics.reference_point(study, name, ref_point) for name in study.objective_names
@@ -89,15 +98,17 @@ def write_report(study: Runs, ref_point: statistics.ReferencePoints, plots: bool
         "summary.csv": _csv(summary),
         "pairs.csv": _csv(pairs),
     }
-    for name, content in files.items():
-        write_atomically(study.folder / name, content)
-    if plots:
-        for number, problem in enumerate(points, start=1):
-            _plot(study, problem, number, measured)
+    check_folder(study.folder)
+    had_report = (study.folder / "report.md").exists()
+    with uninterrupted():
+        for name, content in files.items():
+            write_atomically(study.folder / name, content)
+        for number, problem in enumerate(points if plots else [], start=1):
+            _plot(study, problem, number, measured, had_report)
     return text
 
 
-def _plot(study: Runs, problem: str, number: int, measured: list[Row]) -> None:
+def _plot(study: Runs, problem: str, number: int, measured: list[Row], had_report: bool) -> None:
     """Each algorithm's median front, beside the spread of its hypervolumes."""
     from matplotlib.figure import Figure
 
@@ -121,4 +132,8 @@ def _plot(study: Runs, problem: str, number: int, measured: list[Row]) -> None:
     right.boxplot(list(volumes.values()), medianprops={"color": "black"})
     right.set_xticks(range(1, len(volumes) + 1), map(literal, volumes), rotation=30, ha="right")
     safe_name = re.sub("[^A-Za-z0-9]+", "_", problem)[:_LONGEST_FILE_NAME]
-    save(figure, study.folder / f"{number:02}_{safe_name}.png")
+    path = study.folder / f"{number:02}_{safe_name}.png"
+    # Earlier releases' pictures have no mark of ours, but lie beside their report.
+    if not had_report:
+        check_replaceable(path, "picture")
+    save(figure, path)

@@ -18,7 +18,7 @@ from pymoo_medad import _checks
 from pymoo_medad._progress import progress_bar
 from pymoo_medad.algorithms.base.budget import Limit, as_termination, time_limit
 from pymoo_medad.experiments.execution import Task, carry_out
-from pymoo_medad.experiments.fingerprint import fingerprint
+from pymoo_medad.experiments.fingerprint import fingerprint, own_code
 from pymoo_medad.experiments.folder import Run, Runs, StudyFolder
 from pymoo_medad.experiments.report import write_report
 from pymoo_medad.experiments.statistics import ReferencePoints
@@ -217,7 +217,7 @@ def _plan(
 ) -> tuple[list[Run], dict[str, Task]]:
     # Only against the clock do more threads give another result.
     threads_that_matter = n_threads if time_limit(termination) < math.inf else None
-    shared = fingerprint([(termination, threads_that_matter), package_versions()])
+    shared = fingerprint([(termination, threads_that_matter), package_versions(), own_code()])
     runs = []
     tasks = {}
     for problem_name, problem in problems.items():

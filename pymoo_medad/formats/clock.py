@@ -2,11 +2,12 @@
 
 import math
 
-from pymoo_medad.formats.tables.quantities import unit_in
-from pymoo_medad.formats.units import Unit
+from pymoo_medad.formats.units import Unit, unit_in
 
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
 DAY = 24 * SECONDS_IN["hours"]
+_NOISE = 1e-8
+_LARGEST_ROUNDED = 1e12
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 
 
@@ -25,8 +26,11 @@ def checked_time_unit(given: object) -> str:
     return name
 
 
-def amount_text(value: float) -> str:
+def amount_text(value: float, rounds_up: bool = False) -> str:
     """With at most two decimals, or as many as show four digits."""
+    if rounds_up and 0 < abs(value) < _LARGEST_ROUNDED:
+        scale = 10.0 ** max(2, min(3 - math.floor(math.log10(abs(value))), 300))
+        value = math.ceil(value * scale - _NOISE) / scale
     return f"{round(value, 2):.12g}" if abs(value) >= 10 else f"{value:.4g}"
 
 
@@ -42,14 +46,16 @@ def clock_text(time: float, unit: str | None, with_seconds: bool = False) -> str
     return f"{text}{day:+}" if day else text
 
 
-def duration_text(span: float, unit: str | None) -> str:
+def duration_text(span: float, unit: str | None, rounds_up: bool = False) -> str:
     """Such as 2 h 05 min. Without a unit it is the plain number."""
     if unit is None or not math.isfinite(span):
-        return amount_text(span)
+        return amount_text(span, rounds_up)
     seconds = span * SECONDS_IN[unit]
     if 0 < seconds < 60:
         return f"{math.ceil(seconds)} s"
-    hours, minutes = divmod(round(seconds / 60), 60)
+    hours, minutes = divmod(
+        math.ceil(seconds / 60 - _NOISE) if rounds_up else round(seconds / 60), 60
+    )
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 

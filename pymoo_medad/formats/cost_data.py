@@ -1,7 +1,8 @@
-"""What the readers of cost files return."""
+"""What the readers return: places, and tables of the costs between them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,67 +13,94 @@ from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.units import KILOMETRES, Unit
 
 MAX_LON_LAT = (360, 90)  # some maps count longitudes eastwards all the way round
-_MAX_COORDINATE = 1e70
+MAX_COORDINATE = 1e70
 
 
-@dataclass
-class CostData:
-    """The objectives of one file or of several, and what is known of their places."""
+@dataclass(frozen=True)
+class Places:
+    """What one file or sheet says of its places."""
 
-    matrices: list[np.ndarray]
-    objective_names: list[str]
-    coordinates: list[np.ndarray | None]
-    city_names: list[str] | None = None
-    lon_lat: np.ndarray | None = None
-    required_edges: list[tuple[str, ...] | frozenset[str]] = field(default_factory=list)
-    """Pairs of names: a tuple has a direction, and a set has none."""
-    has_loose_names: bool = False
-    """The names are a routing service's addresses, which yield to the user's own."""
-    units: list[Unit | None] = field(default_factory=list)
-    """Of each matrix, where the file states it."""
-
-    def __post_init__(self) -> None:
-        self.units = self.units or [None] * len(self.matrices)
+    origin: str
+    count: int
+    names: list[str] | None = None
+    aliases: list[list[str]] = field(default_factory=list)
+    """All columns that may identify them, as they are written."""
+    maps: list[np.ndarray] = field(default_factory=list)
+    """Sets of points: longitudes and latitudes if `on_earth`, or else x, y and perhaps z."""
+    on_earth: bool = False
+    unit: Unit | None = None
+    """Of x and y."""
+    km_moved: np.ndarray | None = None
+    """Only from a routing service, which moves a place to a road and names it after that."""
 
     @property
-    def n_cities(self) -> int:
-        return len(self.matrices[0])
+    def lon_lat(self) -> np.ndarray | None:
+        return self.maps[0] if self.on_earth else None
 
-    def keep(self, objectives: list[int]) -> None:
-        self.matrices = [self.matrices[k] for k in objectives]
-        self.objective_names = [self.objective_names[k] for k in objectives]
-        self.coordinates = [self.coordinates[k] for k in objectives]
-        self.units = [self.units[k] for k in objectives]
+    @property
+    def labels(self) -> list[str]:
+        return self.names or [str(k + 1) for k in range(self.count)]
 
-    def reorder(self, order: list[int]) -> None:
-        self.matrices = [matrix[np.ix_(order, order)] for matrix in self.matrices]
-        self.coordinates = [None if xy is None else xy[order] for xy in self.coordinates]
-        self.lon_lat = None if self.lon_lat is None else self.lon_lat[order]
-        if self.city_names:
-            self.city_names = [self.city_names[city] for city in order]
+    def select(self, rows: Sequence[int]) -> "Places":
+        index = list(rows)
+        return replace(
+            self,
+            count=len(index),
+            names=self.names and [self.names[row] for row in index],
+            aliases=[[labels[row] for row in index] for labels in self.aliases],
+            maps=[points[index] for points in self.maps],
+            km_moved=None if self.km_moved is None else self.km_moved[index],
+        )
 
 
-def from_points(
-    source: Source,
-    point_sets: dict[str, np.ndarray],
-    names: list[str] | None,
-    on_earth: bool = False,
-) -> CostData:
-    """One objective per set of points. Those on earth are rows of longitude and latitude."""
-    sets = list(point_sets.values())
-    check_size(source, len(sets[0]), len(sets))
-    if on_earth:
-        if not all((np.abs(xy) <= MAX_LON_LAT).all() for xy in sets):
-            raise source.error("a longitude or latitude is out of range")
-        matrices = [pairwise(great_circle_km, xy[:, ::-1]) for xy in sets]
-    else:
-        if not all((np.abs(xy) <= _MAX_COORDINATE).all() for xy in sets):
-            raise source.error("a coordinate is out of range")
-        matrices = [pairwise(euclidean, xy) for xy in sets]
-    lon_lat = sets[0] if on_earth else None
-    data = CostData(matrices, list(point_sets), [xy[:, :2] for xy in sets], names, lon_lat)
-    data.units = [KILOMETRES if on_earth else None] * len(sets)
-    return data
+class CostTable(NamedTuple):
+    """One objective. `coordinates` are for its map."""
+
+    name: str
+    matrix: np.ndarray
+    unit: Unit | None = None
+    coordinates: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class CostData:
+    """The objectives of one file or of several."""
+
+    places: Places
+    tables: list[CostTable]
+    required_edges: list[tuple[int, ...] | frozenset[int]] = field(default_factory=list)
+    """A tuple has a direction, and a set has none."""
+
+    @property
+    def names(self) -> list[str]:
+        return [table.name for table in self.tables]
+
+    def select(self, rows: list[int]) -> "CostData":
+        """The costs between some places, in their order."""
+        if rows == list(range(self.places.count)):
+            return self
+        tables = [
+            table._replace(
+                matrix=table.matrix[np.ix_(rows, rows)],
+                coordinates=None if table.coordinates is None else table.coordinates[rows],
+            )
+            for table in self.tables
+        ]
+        edges = [type(edge)(map(rows.index, edge)) for edge in self.required_edges]
+        return CostData(self.places.select(rows), tables, edges)
+
+
+def straight_lines(source: Source, places: Places, name: str) -> CostData:
+    """One objective for each set of points."""
+    check_size(source, places.count, len(places.maps))
+    tables = []
+    for title, points in zip(numbered(name, len(places.maps)), places.maps):
+        if places.on_earth:
+            table = CostTable(title, pairwise(great_circle_km, points[:, ::-1]), KILOMETRES)
+        else:
+            table = CostTable(title, pairwise(euclidean, points), places.unit)
+        tables.append(table._replace(coordinates=points[:, :2]))
+    return CostData(places, tables)
 
 
 def numbered(stem: str, count: int) -> list[str]:
@@ -80,40 +108,35 @@ def numbered(stem: str, count: int) -> list[str]:
 
 
 def place_names(source: Source, given: list[str]) -> list[str] | None:
-    """The names of points, where some may be missing or the same."""
+    """Names for places of which some may have none, or the same."""
     if not any(given):
         return None
-    names = distinct([name or str(k + 1) for k, name in enumerate(given)])
+    # Among the customers' own numbers, a bare row number would pass for one.
+    prefix = "row " if any(map(str.isdecimal, given)) else ""
+    names = distinct([name or f"{prefix}{k + 1}" for k, name in enumerate(given)])
     if changed := [new for old, new in zip(given, names) if old != new]:
-        source.warn(f"places without a name of their own are numbered, as in {changed[0]!r}")
+        source.remark(f"places without a name of their own are numbered, as in {changed[0]!r}")
     return names
 
 
 def distinct(names: list[str]) -> list[str]:
-    """Number the repeats of a name."""
+    """Number the repeats of a name. No repeat takes a name that another has."""
+    given = set(map(name_key, names))
     result: dict[str, str] = {}
     copies: dict[str, int] = {}
     for name in names:
         candidate = name
-        while name_key(candidate) in result:
+        while name_key(candidate) in (result if candidate == name else given):
             copies[name] = copies.get(name, 1) + 1
             candidate = f"{name}_{copies[name]}"
+        given.add(name_key(candidate))
         result[name_key(candidate)] = candidate
     return list(result.values())
 
 
-def check_size(source: Source, n_cities: int, n_obj: int = 1, line: int | None = None) -> None:
+def check_size(source: Source, n_places: int, n_obj: int = 1, line: int | None = None) -> None:
+    """Call this before memory is allocated for a table."""
     try:
-        _checks.problem_size(n_cities, n_obj)
+        _checks.problem_size(n_places, n_obj, source.options.sizes)
     except ValueError as error:
         raise source.error(str(error), line) from None
-
-
-def check_names(source: Source, names: list[str], lines: Sequence[int | None]) -> None:
-    seen = set()
-    for name, line in zip(names, lines):
-        if not name:
-            raise source.error("a city has no name", line)
-        if name_key(name) in seen:
-            raise source.error(f"the city {name!r} is listed twice", line)
-        seen.add(name_key(name))

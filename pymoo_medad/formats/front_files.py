@@ -14,9 +14,9 @@ import numpy as np
 from pymoo_medad.formats.json_sources.values import parse
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.spreadsheet import cell, csv_bytes, unguarded
-from pymoo_medad.formats.tables.columns import MAX_TITLE_ROWS
-from pymoo_medad.formats.tables.grid import Grid, Row
-from pymoo_medad.formats.tables.numbers import decimal_mark, is_number, parse_numbers
+from pymoo_medad.formats.tables.cells import is_number
+from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid, Row
+from pymoo_medad.formats.tables.numbers import read_numbers
 
 JSON_FORMAT = "pymoo-medad front"
 TOURS_VERSION = 1
@@ -97,7 +97,7 @@ def json_bytes(version: int, fields: dict[str, Any], tables: Mapping[str, Iterab
 
 def json_document(source: Source) -> tuple[int, dict[str, Any]]:
     """The version, and all else."""
-    document = parse(source, source.text())
+    document = parse(source, source.text)
     if not isinstance(document, dict) or document.pop("format", None) != JSON_FORMAT:
         raise source.error("this JSON is not a front saved by pymoo-medad")
     if (version := document.pop("version", None)) not in list(_NUMBERED):
@@ -137,7 +137,7 @@ def as_written(source: Source) -> Grid | None:
     except (UnicodeError, csv.Error, StopIteration):
         return None
     is_intact = all(len(row.cells) == len(header) and is_number(row.cell(0)) for row in rows[1:])
-    return Grid(rows, ",") if is_intact else None
+    return Grid(source, rows, ",") if is_intact else None
 
 
 class Table(NamedTuple):
@@ -147,17 +147,16 @@ class Table(NamedTuple):
     header: Row
     rows: list[Row]
     numbered: slice
-    delimiter: str
+    grid: Grid
 
     def costs(self, source: Source, n_obj: int) -> tuple[np.ndarray, list[str]]:
         """`F` from the first columns, and their names."""
-        cells = [(row.line, [row.cell(k) for k in range(n_obj)]) for row in self.rows]
-        mark = decimal_mark(source, self.delimiter, cells)
-        F = np.empty((len(self.rows), n_obj))
-        for k, (line, own) in enumerate(cells):
-            F[k] = parse_numbers(source, line, own, mark)
-            if np.isnan(F[k]).any():
-                raise source.error("a cost is missing", line)
+        cells = [row.cell(k) for row in self.rows for k in range(n_obj)]
+        # Among the places' names, none tells the decimal mark.
+        values, _, faults = read_numbers(cells, self.grid._replace(rows=[]))
+        faults = dict.fromkeys(np.flatnonzero(np.isnan(values)), "a cost is missing") | faults
+        source.refuse((self.rows[k // n_obj].line, cause) for k, cause in faults.items())
+        F = values.reshape(len(self.rows), n_obj)
         return F, [unguarded(self.header.label(k)) for k in range(n_obj)]
 
 
@@ -165,9 +164,9 @@ def table_in(source: Source, grid: Grid) -> Table:
     for start, header in enumerate(grid.rows[:MAX_TITLE_ROWS]):
         if (found := _numbered_columns(header)) is not None:
             version, numbered = found
-            source.leave_out("rows above the header", [row.excerpt for row in grid.rows[:start]])
+            grid.ignore("titles", grid.rows[:start])
             source.ignore("columns", header.cells[numbered.stop :])
-            return Table(version, header, grid.rows[start + 1 :], numbered, grid.delimiter)
+            return Table(version, header, grid.rows[start + 1 :], numbered, grid)
     columns = " or ".join(f"{heading.format(1)}, ..." for heading in _NUMBERED.values())
     raise source.error(f"a saved front has the columns {columns}", grid.rows[0].line)
 

@@ -7,7 +7,15 @@ import tokenize
 import numpy as np
 
 from pymoo_medad._checks import MAX_OBJECTIVES
-from pymoo_medad.formats.cost_data import CostData, check_size, from_points, numbered
+from pymoo_medad.formats.cost_data import (
+    MAX_COORDINATE,
+    CostData,
+    CostTable,
+    Places,
+    check_size,
+    numbered,
+    straight_lines,
+)
 from pymoo_medad.formats.source import Source
 
 MAGIC = b"\x93NUMPY"
@@ -30,7 +38,7 @@ def read_npy(source: Source) -> CostData:
     if spare < 0:
         raise source.error(f"the file is too short for its shape {shape}")
     if spare > 0:
-        source.warn(f"only its first array is read; the {spare} bytes after it are left out")
+        raise source.error("more follows its array; save several matrices as one of (m, n, n)")
     return from_array(source, np.load(io.BytesIO(source.data)).astype(float))
 
 
@@ -56,15 +64,14 @@ def from_array(source: Source, array: np.ndarray) -> CostData:
     if is_matrix:
         wrong = np.isnan(array) & ~np.eye(array.shape[-1], dtype=bool)
     else:
-        wrong = ~np.isfinite(array)
+        wrong = ~(np.abs(array) <= MAX_COORDINATE)
     if wrong.any():
         raise source.error(f"cell {np.argwhere(wrong)[0].tolist()} is not a number")
     if not is_matrix:
         sets = np.hsplit(array, array.shape[1] // 2)
         if len(sets) > 1 and not array.diagonal().any():
             raise source.error(f"found part of a matrix, of shape {array.shape}; it must be square")
-        return from_points(source, dict(zip(numbered(source.stem, len(sets)), sets)), None)
-    if array.ndim == 2:
-        return CostData([array], [source.stem], [None])
-    names = [f"{source.stem}_{k + 1}" for k in range(len(array))]
-    return CostData(list(array), names, [None] * len(array))
+        return straight_lines(source, Places(source.origin, len(array), maps=sets), source.stem)
+    matrices = array.reshape(-1, *array.shape[-2:])
+    tables = map(CostTable, numbered(source.stem, len(matrices)), matrices)
+    return CostData(Places(source.origin, array.shape[-1]), list(tables))

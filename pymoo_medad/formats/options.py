@@ -1,31 +1,43 @@
 """What a user can say about files whose layout does not speak for itself."""
 
 import math
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import Any
 
-from pymoo_medad._checks import name_key
+from pymoo_medad._checks import TOUR_SIZES, name_key
+
+ROUNDINGS = ("nearest", "dimacs")
 
 
 @dataclass
 class Options:
-    """`MOTSP.from_files` describes the fields."""
+    """`MOTSP.from_files` describes the fields that a user sets."""
 
-    rounding: bool = True
+    rounding: bool | str = True
     encoding: str | None = None
     decimal: str | None = None
     place_columns: Sequence[str | int] | None = None
     coordinate_columns: Sequence[str | int] | None = None
     objectives: Sequence[str | int] | None = None
     no_road: float | str | None = None
+    sizes: range = TOUR_SIZES
+    """How many places the problem may have."""
+    columns: Mapping[str, Any] = field(default_factory=dict)
     _offered: list[str] = field(default_factory=list)
     picked: list[str | int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        if not isinstance(self.columns, Mapping):
+            raise TypeError("columns must be a dictionary such as {'demand': 'Crates'}")
+        if self.rounding not in (True, False, *ROUNDINGS):
+            choices = " or ".join(map(repr, ROUNDINGS))
+            raise ValueError(f"rounding must be True, False, {choices}, not {self.rounding!r}")
         for name in ("place_columns", "coordinate_columns", "objectives"):
             if isinstance(value := getattr(self, name), str | int):
                 setattr(self, name, [value])
@@ -39,8 +51,14 @@ class Options:
         if isinstance(self.no_road, Real) and math.isnan(self.no_road):
             self.no_road = ""
 
+    @property
+    def headings(self) -> list[str]:
+        """Those that the user has named, which show where the header is."""
+        axes = [str(entry).rpartition("=")[2] for entry in self.coordinate_columns or []]
+        return [*map(str, [*self.columns.values(), *(self.place_columns or [])]), *axes]
+
     def pick(self, names: Sequence[str], numbers: Sequence[int] = ()) -> list[int]:
-        """Which of a file's sheets, columns or matrices are wanted. All, if none is named."""
+        """Which of a file's sheets, columns or matrices `objectives` names."""
         keys = [name_key(name) for name in names]
         picked = []
         for wanted in self.objectives or []:
@@ -50,10 +68,29 @@ class Options:
                     self.picked.append(wanted)
                     break
         self._offered += names
-        return picked or list(range(len(names)))
+        return picked
 
     def check_all_picked(self) -> None:
         for wanted in self.objectives or []:
             if wanted not in self.picked:
-                offered = ", ".join(map(repr, dict.fromkeys(self._offered)))
+                offered = ", ".join(map(repr, dict.fromkeys(filter(None, self._offered))))
                 raise ValueError(f"there is no objective {wanted!r}; the files have {offered}")
+
+
+def option(name: str, value: object) -> str:
+    """A remedy, as it is typed in Python and in the command."""
+    flag = "--" + name.replace("_", "-")
+    if isinstance(value, Mapping):
+        pairs = [
+            f"{key}={entry}".replace("'", "'\\''")
+            for key, entries in value.items()
+            for entry in (entries if isinstance(entries, list) else [entries])
+        ]
+        typed = " ".join(f"{flag.removesuffix('s')} '{pair}'" for pair in pairs)
+    elif isinstance(value, list):
+        typed = shlex.join([flag, *map(str, value)])
+    elif value is False:
+        typed = f"--no-{name}"
+    else:
+        typed = flag + ("=" if str(value).startswith("-") else " ") + shlex.quote(str(value))
+    return f"{name}={value!r} or {typed}"

@@ -1,34 +1,34 @@
-"""A user's file: its bytes, its text, and errors that say where."""
+"""A user's file: its bytes, its text, and errors that say where.
 
-import codecs
+A doubt about a file has one of three outcomes. What a person would read in one way is read so. Two
+readings that give different plans raise an `error`. What cannot change the result gets a `remark`.
+"""
+
+import copy
 import gzip
 import io
 import logging
 import os
 import re
-import warnings
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from pathlib import Path
 
+import chardet
+
 from pymoo_medad._checks import listing
+from pymoo_medad.formats.options import Options, option
+
+FilePath = str | os.PathLike[str]
+Fault = tuple[int, str]
+"""A line, and what is wrong in it."""
 
 LOGGER = logging.getLogger("pymoo_medad")
 MAX_BYTES = 512 * 2**20
 _MOST_IGNORED = 30
+_MOST_FAULTS = 50  # that are spelt out
 _PIECE = 2**20
-_SNIFFED_BYTES = 2000
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-# What other code pages look like as Windows-1252: no plain letters, or signs within words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[a-zA-ZÀ-ÿ][£¥¹¼¾¿¯‡ˆ˜]|[£¥³¹¼¾¯‡ˆ˜][a-zA-ZÀ-ÿ]|\ufffd")
 
 
 class FormatError(ValueError):
@@ -36,17 +36,16 @@ class FormatError(ValueError):
 
 
 class Source:
-    """The content of a file, unpacked if it is gzipped, and the way to tell the user about it.
+    """The content of a file, unpacked if it is gzipped, and the way to tell the user about it."""
 
-    What a reader does not use, it names: rows, records and sheets with `leave_out`, and whole
-    columns or keys with `ignore`.
-    """
-
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: FilePath, options: Options | None = None) -> None:
         self.path = Path(path).expanduser()
-        self.part = ""  # the sheet that is being read
-        self.accounted: list[int] = []  # the lines of a table that are used or named
-        self._held_back: list[Callable[[], None]] | None = None
+        self.options = options or Options()
+        self.origin = str(self.path)
+        self.stem = Path(re.sub(r"(?i)\.gz$", "", self.path.name)).stem
+        self.title = ""
+        """Of the sheet or key, if this is a part of the file."""
+        self.row_word = "line"
         if self.path.stat().st_size > MAX_BYTES:
             raise self.too_large()
         with self.path.open("rb") as file:
@@ -57,58 +56,35 @@ class Source:
         if self.data.startswith(b"\x1f\x8b"):
             self.data = self._unzipped()
 
-    @property
-    def stem(self) -> str:
-        return Path(re.sub(r"(?i)\.gz$", "", self.path.name)).stem
-
-    @property
-    def origin(self) -> str:
-        return f"{self.path}{self.part}"
+    def part(self, kind: str, title: str) -> "Source":
+        """A sheet or a key of this file."""
+        part = copy.copy(self)
+        part.origin = f"{self.origin}, {kind} {title[:60]!r}"
+        part.title = title
+        return part
 
     def error(self, cause: str, line: int | None = None) -> FormatError:
-        where = self.origin if line is None else f"{self.origin}, line {line}"
-        return FormatError(f"{where}: {cause}")
+        where = f", {self.row_word} {line}" if line else ""
+        return FormatError(f"{self.origin}{where}: {cause}")
 
-    def warn(self, message: str) -> None:
-        self._tell(partial(warnings.warn, f"{self.origin}: {message}", stacklevel=3))
+    def refuse(self, faults: Iterable[Fault], advice: Iterable[str] = ()) -> None:
+        """Raise one error for all the faults, if there are any."""
+        listed = sorted(set(faults), key=lambda fault: (fault[0], fault[1]))
+        if not listed:
+            return
+        (line, cause), *others = listed[:_MOST_FAULTS]
+        parts = [cause, *(f"{self.row_word} {line}: {cause}" for line, cause in others)]
+        if rest := sorted({line for line, _ in listed[_MOST_FAULTS:]}):
+            parts.append(f"more is wrong in the {self.row_word}s {listing(rest, 1000)}")
+        raise self.error("; ".join([*parts, *dict.fromkeys(advice)]), line)
 
     def remark(self, message: str) -> None:
-        """Log what is no cause for concern. The command line prints it."""
-        self._tell(partial(LOGGER.info, "%s: %s", self.origin, message))
-
-    def leave_out(self, what: str, names: Sequence[object]) -> None:
-        if names:
-            self.warn(f"{what} are left out: {listing(names)}")
+        """Log what cannot change the result. The command prints it."""
+        LOGGER.info("%s: %s", self.origin, message)
 
     def ignore(self, what: str, names: Sequence[object]) -> None:
         if names:
             self.remark(f"these {what} are ignored: {listing(names, _MOST_IGNORED)}")
-
-    def account_for(self, lines: Iterable[int]) -> None:
-        self.accounted += lines
-
-    def _tell(self, telling: Callable[[], None]) -> None:
-        if self._held_back is None:
-            telling()
-        else:
-            self._held_back.append(telling)
-
-    @contextmanager
-    def attempt(self) -> Iterator[list[Callable[[], None]]]:
-        """A reading that fails tells nothing, and accounts for nothing. Yields the tellings."""
-        tellings: list[Callable[[], None]] = []
-        outer = self._held_back
-        self._held_back = tellings
-        n_accounted = len(self.accounted)
-        try:
-            yield tellings
-        except BaseException:
-            del self.accounted[n_accounted:]
-            raise
-        finally:
-            self._held_back = outer
-        for telling in tellings:
-            self._tell(telling)
 
     def too_large(self) -> FormatError:
         return self.error(f"its content passes the limit of {MAX_BYTES // 2**20} MiB")
@@ -124,39 +100,25 @@ class Source:
         except (OSError, EOFError, zlib.error) as error:
             raise self.error(f"broken gzip file ({error})") from None
 
-    def text(self, encoding: str | None = None, names_matter: bool = True) -> str:
-        """Decode the file, with \\n for every kind of line end."""
-        encoding = self._marked_encoding() or encoding
+    @cached_property
+    def text(self) -> str:
+        """With \\n for every kind of line end."""
+        encoding = self.options.encoding or _encoding_of(self.data)
+        other = option("encoding", "cp1250" if "1252" in encoding else "cp1252")
         try:
-            text = self.data.decode(encoding or "utf-8")
+            text = self.data.decode(encoding)
         except LookupError:
             raise ValueError(f"unknown encoding {encoding!r}") from None
-        except UnicodeDecodeError as error:
-            if encoding is not None:
-                line = self.data.count(b"\n", 0, error.start) + 1
-                raise self.error(f"this is not valid {encoding}", line) from None
-            text = self.data.decode("cp1252", errors="replace")
-            if names_matter:
-                self._check_code_page(text)
-        if "\0" in text:
-            raise self.error("this is not a text, xlsx or npy file")
-        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        except UnicodeError:
+            cause = f"this is not a text in {encoding}, nor an xlsx or npy file"
+            raise self.error(f"{cause}; name its encoding, as in {other}") from None
+        if not (text.isascii() or encoding.lower().startswith("utf")):
+            self.remark(f"read as {encoding}; if names look wrong, name another, as in {other}")
+        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", "")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
 
-    def _marked_encoding(self) -> str | None:
-        for mark, encoding in _MARKS:
-            if self.data.startswith(mark):
-                return encoding
-        start = self.data[:_SNIFFED_BYTES]
-        even = start[0::2].count(0)
-        odd = start[1::2].count(0)
-        # In UTF-16, every other byte of Latin text is zero.
-        if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
-            return "utf-16-le" if odd > even else "utf-16-be"
-        return None
 
-    def _check_code_page(self, text: str) -> None:
-        advice = "save it as UTF-8, or name its encoding, such as cp1250 or cp1251"
-        if match := _NOT_WESTERN.search(text):
-            line = text.count("\n", 0, match.start()) + 1
-            raise self.error(f"the text is neither UTF-8 nor Windows-1252; {advice}", line)
-        self.warn(f"not UTF-8, so read as Windows-1252; if names look wrong, {advice}")
+def _encoding_of(data: bytes) -> str:
+    in_use_today = chardet.EncodingEra.MODERN_WEB
+    found = chardet.detect(data, encoding_era=in_use_today, max_bytes=MAX_BYTES)
+    return found["encoding"] or "utf-8"

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from pymoo_medad.formats.clock import clock_text
+
 # A cell may start after any separator, since quotes count only at the start of a cell.
 _CELL_START = r"(?<![^;|\t\r\n])"
 _FORMULA = r"""(?=[ "]*[-=+@'\t\r])"""
@@ -69,8 +71,11 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Value]]]) -> bytes:
 
 def _fill(target: Any, value: Value) -> None:
     if isinstance(value, str):
-        target.value = xml_characters(value)
+        # A spreadsheet would take _x000D_ for the character that it spells.
+        target.value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", xml_characters(value))
         target.data_type = "s"  # or "=1+1" would be a formula, and "#N/A" an error
+    elif isinstance(value, timedelta) and value.days < 0:  # which a spreadsheet shows as ####
+        _fill(target, clock_text(value.total_seconds(), "seconds"))
     elif isinstance(value, timedelta):
         target.value = value if value.days else (datetime.min + value).time()
         target.number_format = "[h]:mm" if value.days else "hh:mm"

@@ -1,62 +1,37 @@
-"""The points of GPX and KML files."""
+"""The points of GPX and KML files, as a table."""
 
 import re
-from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 
-import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from pymoo_medad.formats.cost_data import CostData, from_points, place_names
 from pymoo_medad.formats.source import Source
+from pymoo_medad.formats.tables.grid import Grid, grid_of_records
+from pymoo_medad.formats.tables.roles import located
 
 _START = re.compile(r"\s*<(\?xml|!|(\w+:)?(gpx|kml)|html)")
-_EIGHT_BIT = re.compile(r"""(?i)\s*<\?xml[^>]*encoding=["'](iso-8859-\d+|windows-125\d)["']""")
 _MOST_TAGS = 5_000_000
 # The first kind that a file has gives the places.
 _GPX_POINTS = {"waypoints": "wpt", "route points": "rtept", "track points": "trkpt"}
 _KML_SHAPES = ("LineString", "Polygon", "Track", "Model")
 
-
-class Point(NamedTuple):
-    """A place as the file writes it."""
-
-    name: str
-    lon: str
-    lat: str
+Record = dict[str, str]
 
 
 def is_xml(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def declared_encoding(text: str) -> str | None:
-    """Only code pages are believed: the bytes themselves tell UTF-8 from UTF-16."""
-    declared = _EIGHT_BIT.match(text)
-    return declared[1] if declared else None
-
-
-def read_xml(source: Source, text: str) -> CostData:
-    root = _parse(source, text)
+def read_xml(source: Source) -> Grid:
+    root = _parse(source, source.text)
     kind = root.tag.rpartition("}")[2]
-    if kind == "gpx":
-        points = _gpx_points(source, root)
-    elif kind == "kml":
-        points = _kml_points(source, root)
-    else:
+    if kind not in ("gpx", "kml"):
         raise source.error(f"found XML of the kind <{kind[:30]}>, but only GPX and KML are read")
+    points = _gpx_points(source, root) if kind == "gpx" else _kml_points(source, root)
     if not points:
         raise source.error(f"this {kind.upper()} file has no points")
-    lon_lat = np.zeros((len(points), 2))
-    for row, point in enumerate(points):
-        try:
-            lon_lat[row] = float(point.lon), float(point.lat)
-        except ValueError:
-            which = point.name or row + 1
-            raise source.error(f"the point {which!r} lacks a number for lat or lon") from None
-    names = place_names(source, [point.name for point in points])
-    return from_points(source, {source.stem: lon_lat}, names, on_earth=True)
+    return grid_of_records(source, points)
 
 
 def _parse(source: Source, text: str) -> Element:
@@ -75,41 +50,42 @@ def _name(element: Element) -> str:
     return element.findtext("{*}name", "").strip()
 
 
-def _gpx_points(source: Source, root: Element) -> list[Point]:
-    points: list[Point] = []
+def _gpx_points(source: Source, root: Element) -> list[Record]:
+    """Beside waypoints, a route or a track is a line between them."""
+    points: list[Record] = []
     for kind, tag in _GPX_POINTS.items():
         found = [
-            Point(_name(element), element.get("lon", ""), element.get("lat", ""))
+            {"name": _name(element), "lat": element.get("lat", ""), "lon": element.get("lon", "")}
             for element in root.iterfind(".//{*}" + tag)
         ]
         if points:
-            names = [point.name or number for number, point in enumerate(found, start=1)]
-            source.leave_out(f"its {kind}", names)
+            source.ignore(kind, [point["name"] or k + 1 for k, point in enumerate(found)])
             continue
         points = found
-        if tag != "wpt" and len(points) > 1 and _leads_back(points[0], points[-1]):
+        if tag != "wpt" and len(points) > 1 and points[-1] in (points[0], points[0] | {"name": ""}):
             source.remark(f"the last of its {kind} is the way back to the first")
             points.pop()
     return points
 
 
-def _leads_back(first: Point, last: Point) -> bool:
-    is_same_spot = (first.lon, first.lat) == (last.lon, last.lat)
-    return is_same_spot and last.name in (first.name, "")
-
-
-def _kml_points(source: Source, root: Element) -> list[Point]:
+def _kml_points(source: Source, root: Element) -> list[Record]:
+    """A placemark with no shape at all is a stop that lacks its position."""
     points = []
-    others = []
+    shapes = []
     for number, placemark in enumerate(root.iterfind(".//{*}Placemark"), start=1):
-        spots = placemark.findall(".//{*}Point")
-        for spot in spots:
-            position = spot.findtext("{*}coordinates", "").split(",")
-            if len(position) not in (2, 3):  # a height may follow
-                position = ["", ""]
-            points.append(Point(_name(placemark), *position[:2]))
-        if not spots or any(placemark.findall(".//{*}" + shape) for shape in _KML_SHAPES):
-            others.append(_name(placemark) or number)
-    source.leave_out("shapes that are no points", others)
-    source.leave_out("links to other files", [*map(_name, root.iterfind(".//{*}NetworkLink"))])
+        spots = [spot.findtext("{*}coordinates", "") for spot in placemark.iterfind(".//{*}Point")]
+        has_shape = any(placemark.findall(".//{*}" + shape) for shape in _KML_SHAPES)
+        fields = {
+            data.get("name", ""): data.findtext("{*}value") or data.text or ""
+            for tag in ("Data", "SimpleData")
+            for data in placemark.iterfind(".//{*}" + tag)
+        }
+        for spot in spots or [""] * (not has_shape):
+            position = spot.split(",")
+            lon, lat = position[:2] if len(position) in (2, 3) else ("", "")  # a height may follow
+            points.append(located({"name": _name(placemark)} | fields, lon, lat))
+        if has_shape:
+            shapes.append(_name(placemark) or number)
+    source.ignore("lines and areas", shapes)
+    source.ignore("links to other files", [*map(_name, root.iterfind(".//{*}NetworkLink"))])
     return points

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel
-from pymoo_medad._jit.prefetching import prefetch
+from pymoo_medad._jit import inlined, kernel, prefetch
 from pymoo_medad._rng import below, open_stream, quick_uniform, uniform
 from pymoo_medad.model.head import first_trial
 from pymoo_medad.model.memory import CEILING, CITIES, HEAD, SPILL, UNIT, Memory

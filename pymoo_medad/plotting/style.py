@@ -10,6 +10,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from pymoo_medad.formats.atomic import write_atomically
+from pymoo_medad.formats.own_files import CREATOR
 
 # Okabe and Ito's palette for colour-blind readers. Markers and dashes differ as well.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -61,5 +62,7 @@ def add_legend(ax: Axes, handles: list[Any], labels: list[str], **kwargs: Any) -
 
 def save(figure: Figure, path: Path) -> None:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=path.suffix[1:].lower(), dpi=130)
+    kind = path.suffix[1:].lower()
+    metadata = {"Software" if kind == "png" else "Creator": CREATOR}
+    figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
     write_atomically(path, buffer.getvalue())

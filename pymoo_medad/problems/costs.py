@@ -37,7 +37,7 @@ def _as_matrix(values: Any, k: int) -> np.ndarray:
     return matrix
 
 
-def as_costs(matrices: Any) -> np.ndarray:
+def as_costs(matrices: Any, sizes: range = _checks.TOUR_SIZES) -> np.ndarray:
     """Return a checked, read-only float copy of shape (m, n, n) with a zero diagonal."""
     n_obj = _count(matrices, "costs must be a list of square matrices")
     if n_obj == 0:
@@ -47,7 +47,7 @@ def as_costs(matrices: Any) -> np.ndarray:
     for k, matrix in enumerate(arrays):
         if len(matrix) != n:
             raise ValueError(f"cost matrix {k} has shape {matrix.shape}, but matrix 0 has {n, n}")
-    _checks.problem_size(n, n_obj)
+    _checks.problem_size(n, n_obj, sizes)
 
     costs = matrices.array if isinstance(matrices, Donated) else np.empty((n_obj, n, n))
     for k, matrix in enumerate(arrays):

@@ -1,13 +1,14 @@
 """Tables that carry their cities' names, such as pandas DataFrames. pandas is never imported."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pymoo_medad._checks import name_key
-from pymoo_medad.formats.matching import is_numbering, match_cities
+from pymoo_medad.formats.cost_data import Places
+from pymoo_medad.formats.matching import leader_of, orders_of, rows_of
 
 
 class Aligned(NamedTuple):
@@ -43,10 +44,12 @@ def align(
     if len({len(table) for table in values if table is not None}) > 1:
         raise ValueError(f"each {what} must have the same cities, but their sizes differ")
 
-    leading = next((own for own in labels if own and not is_numbering(own)), None)
-    usable = [None if _unrelated(leading, *pair) else pair[0] for pair in zip(labels, origins)]
-    names, orders = match_cities(list(zip(origins, usable)))
-    aligned = [_reordered(table, order, square) for table, order in zip(values, orders)]
+    given = [k for k, table in enumerate(values) if table is not None]
+    everyone = [Places(origins[k], len(values[k]), labels[k]) for k in given]
+    names = leader_of(everyone).names
+    with _advising():
+        orders = dict(zip(given, orders_of(leader_of(everyone), everyone)))
+    aligned = [_reordered(table, orders.get(k), square) for k, table in enumerate(values)]
 
     wanted_order = order_of(city_names, names)
     if wanted_order is not None:
@@ -56,7 +59,7 @@ def align(
 
 
 def _reordered(table: Any, order: list[int] | None, square: bool) -> Any:
-    if table is None or order is None:
+    if table is None or order is None or order == sorted(order):
         return table
     if square:
         return np.asarray(table)[np.ix_(order, order)]
@@ -75,16 +78,12 @@ def order_of(wanted: Sequence[str] | None, labels: Sequence[str] | None) -> list
     return None
 
 
-def _unrelated(names: list[str] | None, others: list[str] | None, origin: str) -> bool:
-    if not names or not others or is_numbering(names) or is_numbering(others):
-        return False
-    if unrelated := not set(map(name_key, names)) & set(map(name_key, others)):
-        warnings.warn(
-            f"{origin}: labels such as {others[0]!r} match none such as {names[0]!r}, "
-            "so they are matched by position",
-            stacklevel=5,
-        )
-    return unrelated
+@contextmanager
+def _advising() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{error}; or to go by position, pass it with .to_numpy()") from None
 
 
 def _take_apart(table: Any, origin: str, square: bool) -> tuple[Any, list[str] | None]:
@@ -97,11 +96,9 @@ def _take_apart(table: Any, origin: str, square: bool) -> tuple[Any, list[str] |
         if len(set(labels)) < len(labels):
             twice = next(name for name in labels if labels.count(name) > 1)
             raise ValueError(f"{origin}: the city {twice!r} is listed twice")
-    if not square or len(rows) != len(columns) or _unrelated(rows, columns, origin):
+    if not square or len(rows) != len(columns):
         return values, rows
-    names, (_, order) = match_cities([(f"{origin}'s index", rows), (origin, columns)])
-    if names != rows and (order := order_of(rows, columns)) is not None:
-        names = rows
-    if order is not None:
-        values = values[:, order]
-    return values, names
+    sides = Places(f"{origin}'s index", len(rows), rows), Places(origin, len(rows), columns)
+    with _advising():
+        order = rows_of(*sides)
+    return (values, leader_of(sides).names) if order is None else (values[:, order], rows)

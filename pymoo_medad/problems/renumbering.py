@@ -7,6 +7,7 @@ from pymoo.core.problem import Problem
 
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.front_files import Front
+from pymoo_medad.formats.source import LOGGER
 from pymoo_medad.problems.names import city_names, solution_word
 
 
@@ -20,6 +21,12 @@ def fitted(front: Front, problem: Problem) -> Front:
         X = positions_among(names, front.city_names)[front.X] if len(front.X) > 0 else front.X
         return replace(front, X=X.reshape(-1, len(names)), city_names=names)
 
+    # A front for a larger fleet has plans for a smaller one too.
+    fitting = [row for row, routes in enumerate(front.routes) if len(routes) <= problem.vehicles]
+    if 0 < len(fitting) < len(front.routes):
+        LOGGER.info("%d saved plans need more vehicles", len(front.routes) - len(fitting))
+        front = replace(front, F=front.F[fitting], routes=[front.routes[row] for row in fitting])
+    assert front.routes is not None
     visited = sorted({stop for routes in front.routes for route in routes for stop in route})
     moved = dict(zip(visited, _positions(names, [front.city_names[stop] for stop in visited])))
     plans = [[[moved[stop] for stop in route] for route in routes] for routes in front.routes]

@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo_medad.formats import gpx
 from pymoo_medad.formats.antimeridian import cut_at_antimeridian, wrapped
 from pymoo_medad.formats.clock import clock_text
+from pymoo_medad.formats.own_files import CREATOR
 from pymoo_medad.problems.names import city_names
 from pymoo_medad.problems.routes import Route, leg_costs
 from pymoo_medad.problems.routing.fleet import Fleet
@@ -63,7 +64,8 @@ def to_geojson(problem: Problem, routes: list[Route]) -> bytes:
         features += map(point, route.stops, visits)
     if fleet is not None:
         features += [point(stop, {"vehicle": None}) for stop in left_out(fleet, routes)]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode() + b"\n"
+    document = {"type": "FeatureCollection", "generator": CREATOR, "features": features}
+    return json.dumps(document).encode() + b"\n"
 
 
 def _visits(fleet: Fleet, route: Route, vehicle: int) -> list[dict[str, Any]]:

@@ -1,34 +1,40 @@
 """Saving a run's front, and loading it as a front or a warm start."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
+from pymoo_medad._checks import name_key
 from pymoo_medad.formats import front_files, plan_front_files
 from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.front_files import PLANS_VERSION, Front
+from pymoo_medad.formats.options import ROUNDINGS
 from pymoo_medad.formats.plan_front_files import SavedPlans
-from pymoo_medad.formats.routing.solutions import is_solution, read_solution
+from pymoo_medad.formats.routing.solutions import is_solution, read_itinerary, read_solution
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables import workbook
-from pymoo_medad.formats.tables.grid import Grid, text_grid
+from pymoo_medad.formats.tables.delimited import text_grid
+from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tsplib.document import is_tsplib
 from pymoo_medad.formats.tsplib.tours import read_tours, tsplib_numbers
 from pymoo_medad.problems.names import city_names, objective_names, solution_word
 from pymoo_medad.problems.renumbering import fitted, positions_among
 from pymoo_medad.problems.routes import objectives_of
 from pymoo_medad.problems.routing.encoding import encode, encoding_for
-from pymoo_medad.problems.routing.movrp import rules_of
-from pymoo_medad.problems.tours.motsp import constraints_of
+from pymoo_medad.problems.routing.movrp import has_stock_evaluation, rules_of
+from pymoo_medad.problems.tours.motsp import constraints_of, sums_edge_costs
 from pymoo_medad.results.description import describe
 
 SUFFIXES = (".csv", ".json")
+_COST_TOLERANCE = 1e-5
 
 
 def save_front(path: str | PathLike[str], result: Result) -> None:
@@ -85,7 +91,7 @@ def front_bytes(result: Result, suffix: str) -> bytes:
 
 
 def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Front:
-    """Read a file of `save_front`, a TSPLIB tour file or a VRPLIB solution.
+    """Read a file of `save_front`, a plan's itinerary, a TSPLIB tour or a VRPLIB solution.
 
     Parameters
     ----------
@@ -93,7 +99,8 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
         The file. A CSV may have been through a spreadsheet.
     problem
         With it, cities are matched by name, so that `X` is in the problem's numbering and can be
-        passed as `sampling=`. A tour file or a solution needs it, for the costs.
+        passed as `sampling=`. `F` is then worked out anew, unless the problem has an evaluation of
+        its own. Plans that need more vehicles than it has are left out. All but a saved front need it.
 
     Returns
     -------
@@ -111,20 +118,27 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
     if (grid := front_files.as_written(source)) is not None:
         front = _from_csv(source, grid)
     elif source.data.startswith(workbook.MAGIC):
-        sheet, *others = workbook.read_sheets(source).values()
+        sheets = workbook.read_sheets(source)
+        if (routes := read_itinerary(sheets[0])) is not None:
+            return _load_plan(source, problem, routes)
+        sheet, *others = [grid for grid in sheets if len(grid.rows[-1].cells) > 1] or sheets
         if others:
             raise source.error("several sheets hold tables; keep only the front")
-        front = _from_csv(source, sheet.grid(source))
-    elif source.text(names_matter=False).lstrip().startswith("{"):
+        front = _from_csv(source, sheet)
+    elif source.text.lstrip().startswith("{"):
         front = _from_json(source)
     elif is_solution(source):
         return _load_solution(source, problem)
     elif is_tsplib(source):
         return _load_tours(source, problem)
+    elif (routes := read_itinerary(grid := text_grid(source))) is not None:
+        return _load_plan(source, problem, routes)
     else:
-        front = _from_csv(source, text_grid(source, source.text()))
+        front = _from_csv(source, grid)
     with _blaming(source):
-        return front if problem is None else fitted(front, problem)
+        return (
+            front if problem is None else _with_true_costs(source, fitted(front, problem), problem)
+        )
 
 
 @contextmanager
@@ -158,12 +172,42 @@ def _encoded(plans: SavedPlans) -> Front:
     return Front(plans.F, X, plans.objective_names, plans.city_names, plans.info, plans.routes)
 
 
+def _with_true_costs(source: Source, front: Front, problem: Problem) -> Front:
+    """A row may have been edited, or the problem's costs have changed since."""
+    if len(front.X) == 0 or not (has_stock_evaluation(problem) or sums_edge_costs(problem)):
+        return front  # an evaluation of the user's own may be slow, or count its calls
+    F = objectives_of(problem, front.X)
+    if F.shape != front.F.shape or not np.allclose(F, front.F):
+        source.remark("its costs are not the problem's, so they are worked out anew")
+    return replace(front, F=F, objective_names=objective_names(problem))
+
+
 def _load_solution(source: Source, problem: Problem | None) -> Front:
-    routes = read_solution(source)
-    if problem is None or rules_of(problem) is None:
-        raise source.error("a solution file holds one plan without its costs; pass its MOVRP too")
+    routes, stated = read_solution(source)
+    front = _load_plan(source, problem, routes)
+    assert problem is not None
+    cost = problem.measures(front.X[0])[problem.table_names[0]]
+    if stated is not None and not np.isclose(cost, stated, rtol=_COST_TOLERANCE, atol=0.006):
+        ways = " or ".join(f"rounding={way!r}" for way in (False, *ROUNDINGS))
+        warnings.warn(
+            f"{source.origin}: it states the cost {stated:g}, but on this problem it has "
+            f"{cost:g}; libraries differ in how they round distances, so try {ways}",
+            stacklevel=3,
+        )
+    return front
+
+
+def _load_plan(source: Source, problem: Problem | None, routes: Sequence[Sequence[Any]]) -> Front:
+    rules = None if problem is None else rules_of(problem)
+    if problem is None or rules is None:
+        raise source.error("it holds one plan without its costs; pass its MOVRP too")
+    ends = {name_key(rules.city_names[end]) for end in (rules.depot, rules.last) if end is not None}
     with _blaming(source):
-        X = problem.encode(routes)[None]
+        stops = [
+            [stop for stop in route if name_key(str(stop)) not in ends or isinstance(stop, int)]
+            for route in routes
+        ]
+        X = problem.encode(stops)[None]
     names = objective_names(problem), city_names(problem)
     return Front(objectives_of(problem, X), X, *names, routes=[problem.routes(X[0])])
 

@@ -38,7 +38,7 @@ def read(path, warning=None, **options):
         warnings.simplefilter("always")
         problem = MOTSP.from_files(path, **options)
     messages = " ".join(str(entry.message) for entry in told)
-    assert warning in messages if warning else not messages
+    assert not messages
     return problem
 
 

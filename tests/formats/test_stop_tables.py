@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_medad import MOVRP
-from pymoo_medad.formats.routing import times
+from pymoo_medad.formats.tables import times
 
 pytestmark = pytest.mark.filterwarnings("error")
 POINTS = ["Yard,51,7", "Ash,51,7.1", "Birch,51.1,7", "Cedar,51.1,7.1"]

@@ -32,6 +32,7 @@ from pymoo_medad.algorithms.base.populations import (
 )
 from pymoo_medad.algorithms.base.result import FrontResult, with_outcome
 from pymoo_medad.algorithms.base.resuming import wake_snapshot
+from pymoo_medad.algorithms.base.settings import setting
 from pymoo_medad.algorithms.base.start import Start, as_sampling, start_tours
 from pymoo_medad.algorithms.base.warm_up import run_tiny
 from pymoo_medad.archive.batch import Batch, unevaluated
@@ -43,6 +44,16 @@ from pymoo_medad.problems.tours.reach import why_unreachable
 
 PAPER_GENERATIONS = 1000
 _HINT = "minimize ignores a new termination for a stored run; use resume(stored, termination)"
+
+
+def checked_repair(name: str, repair: Any) -> Repair | None:
+    if not (repair is None or isinstance(repair, Repair)):
+        raise TypeError(f"{name} must be a pymoo Repair object, not {repair!r}")
+    return repair
+
+
+def _checked_threads(name: str, count: Any) -> int | None:
+    return None if count is None else _checks.integer(name, count, 1)
 
 
 class TourAlgorithm(Algorithm):
@@ -58,7 +69,10 @@ class TourAlgorithm(Algorithm):
     off = LazyPopulation(lambda self: self._offspring)
     opt = LazyPopulation(lambda self: self._front())
 
-    pop_size: int
+    pop_size: int = setting(_checks.integer, 1, _checks.MAX_POP_SIZE)
+    sampling: Start = setting(lambda name, value: as_sampling(value))
+    repair: Repair | None = setting(checked_repair, is_live=True)
+    n_threads: int | None = setting(_checked_threads, is_live=True)
     seconds_spent: float
     _offspring: Batch | None
     _ends_generation = True
@@ -78,11 +92,9 @@ class TourAlgorithm(Algorithm):
         self._views: dict[str, Population | None] = {}
         self._asked: np.ndarray | None = None
         super().__init__(**kwargs)
-        self.sampling = as_sampling(sampling)
-        if not (repair is None or isinstance(repair, Repair)):
-            raise TypeError(f"repair must be a pymoo Repair object, not {repair!r}")
+        self.sampling = sampling
         self.repair = repair
-        self.n_threads = None if n_threads is None else _checks.integer("n_threads", n_threads, 1)
+        self.n_threads = n_threads
         self._as_constructed: dict[str, Any] | None = None
 
     # What a subclass provides
@@ -227,6 +239,9 @@ class TourAlgorithm(Algorithm):
         if self.problem is None:
             raise ValueError(f"call setup(problem) before {caller}()")
         wake_snapshot(self)
+        if self.n_threads not in (None, self._threads.size):
+            self._threads.close()
+            self._threads = ThreadPool(self.n_threads)
 
     def _can_skip_evaluator(self) -> bool:
         """Tours skip it when nobody could tell."""

@@ -1,36 +1,38 @@
-"""Which layout a JSON file has."""
+"""What a JSON file holds: replies of routing services, matrices, and records for tables."""
 
 from typing import Any
 
+import numpy as np
+
 from pymoo_medad._checks import listing
-from pymoo_medad.formats.cost_data import CostData
-from pymoo_medad.formats.json_sources import plain, replies, services
-from pymoo_medad.formats.json_sources.geojson import is_geojson, read_geojson
+from pymoo_medad.formats.contents import Contents
+from pymoo_medad.formats.cost_data import CostData, CostTable, Places, check_size
+from pymoo_medad.formats.json_sources import records, replies, services
 from pymoo_medad.formats.json_sources.values import (
     Record,
-    holds_more,
+    as_array,
     is_grid,
     is_list_of,
     is_square,
-    name_unused,
     parse,
 )
-from pymoo_medad.formats.matching import Part, merge, merge_with_positions
-from pymoo_medad.formats.options import Options
+from pymoo_medad.formats.npy import from_array
 from pymoo_medad.formats.source import FormatError, Source
+from pymoo_medad.formats.tables.cells import as_cell
+from pymoo_medad.formats.tables.grid import Row, as_grid, grid_of_records, trimmed
+from pymoo_medad.formats.tables.quantities import is_word
+from pymoo_medad.formats.tables.roles import NAMING, STOP_ROLES, is_known
 
 _KEYS_SHOWN = 8
+# They describe the file, and hold none of its places.
+_ABOUT_THE_FILE = "bbox bounds center centre crs hints info meta metadata regionDefinition viewport"
 
 
-def read_json(source: Source, text: str, options: Options) -> CostData:
-    return _read(source, parse(source, text), options)
-
-
-def _read(source: Source, document: Any, options: Options) -> CostData:
+def read_json(source: Source) -> Contents:
+    document = parse(source, source.text)
+    contents = Contents()
     try:
-        if isinstance(document, dict):
-            return _read_object(source, document, options)
-        return _read_list(source, document, options)
+        _add(contents, source, document)
     except FormatError:
         raise
     except KeyError as error:
@@ -38,97 +40,117 @@ def _read(source: Source, document: Any, options: Options) -> CostData:
     except (AttributeError, IndexError, OverflowError, TypeError, ValueError):
         cause = f"found {_describe(document)}, with a value of an unexpected kind"
         raise source.error(cause) from None
+    if not (contents.grids or contents.costs):
+        for reply in document if isinstance(document, list) else [document]:
+            services.check_for_error(source, reply if isinstance(reply, dict) else {})
+        raise source.error(
+            f"found {_describe(document)}; expected a routing service's matrix, GeoJSON points, "
+            "square arrays of numbers, or a list of records"
+        )
+    return contents
 
 
-def _read_list(source: Source, items: list[Any], options: Options) -> CostData:
-    if is_grid(items) and is_list_of(dict, items[0]):  # several lists of records
-        items = [record for records in items for record in records]
-    if is_grid(items):
-        return plain.read_nested_lists(source, items)
-    if not is_list_of(dict, items):
-        raise _unknown(source, items)
-    if services.is_google_routes(items):
-        return replies.as_costs(source, services.read_google_routes(source, items))
-    if len(items) == 1:
-        return _read_object(source, items[0], options)
-    if all(map(is_geojson, items)):
+def _add(contents: Contents, source: Source, value: Any) -> None:
+    if is_grid(value) and is_list_of(dict, value[0]):  # several lists of records
+        value = [record for own in value for record in own]
+    if is_grid(value):
+        _add_arrays(contents, source, value)
+    elif is_list_of(dict, value) and services.is_google_routes(value):
+        contents.costs.append(replies.as_costs(source, services.read_google_routes(source, value)))
+    elif is_list_of(dict, value) and len(value) > 1:
+        _add_objects(contents, source, value)
+    elif is_list_of(dict, value) or isinstance(value, dict):
+        _add_object(contents, source, value[0] if isinstance(value, list) else value)
+    elif isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
+        raise source.error("the items of this list are not all of one kind")
+
+
+def _add_arrays(contents: Contents, source: Source, rows: list[Any]) -> None:
+    name = source.title or source.stem
+    if is_grid(rows[0]):
+        matrices = [as_array(source, part, f"matrix {k + 1}") for k, part in enumerate(rows)]
+        if len({matrix.shape for matrix in matrices}) > 1:
+            raise source.error("its matrices differ in size")
+        contents.costs.append(from_array(source, np.array(matrices)))
+    elif is_square(rows) and not any(is_word(as_cell(cell)) for cell in rows[0]):
+        matrix = as_array(source, rows, "the array")
+        check_size(source, len(matrix))
+        contents.costs.append(
+            CostData(Places(source.origin, len(matrix)), [CostTable(name, matrix)])
+        )
+    else:
+        cells: list[Row] = [trimmed(k + 1, [*map(as_cell, row)]) for k, row in enumerate(rows)]
+        contents.grids.append(as_grid(source, cells))
+
+
+def _add_objects(contents: Contents, source: Source, items: list[Record]) -> None:
+    if all(map(records.is_geojson, items)):
         features = [feature for item in items for feature in item.get("features", [item])]
-        return read_geojson(source, {"crs": items[0].get("crs"), "features": features})
+        _add_object(
+            contents, source, {"type": "", "crs": items[0].get("crs"), "features": features}
+        )
+        return
     blocks = [services.read_reply(source, item) for item in items]
     if not any(blocks):
-        return plain.read_records(source, items, options)
+        contents.grids.append(grid_of_records(source, [*map(records.flattened, items)]))
+        return
     for item, block in zip(items, blocks):
         if block is None:
             services.check_for_error(source, item)
-            raise _unknown(source, item)
-    name_unused(source, {key: item[key] for item in items for key in item}, services.KEYS)
-    return replies.as_costs(source, replies.join(source, [block for block in blocks if block]))
+            raise source.error(f"found {_describe(item)} among its replies")
+    whole = replies.join(source, [block for block in blocks if block])
+    contents.costs.append(replies.as_costs(source, whole))
 
 
-def _read_object(source: Source, document: Record, options: Options) -> CostData:
-    squares = {key: rows for key, rows in document.items() if is_square(rows)}
+def _add_object(contents: Contents, source: Source, document: Record) -> None:
+    beside = dict(document)
     if reply := services.read_reply(source, document):
-        data = replies.as_costs(source, reply)
-        used = services.KEYS
-    elif is_geojson(document):
-        return read_geojson(source, document)
-    elif squares:
-        data = plain.read_named_matrices(source, squares)
-        used = set(squares)
-    elif plain.is_by_name(document):
-        return plain.read_by_name(source, document, options)
-    else:
-        return _read_parts(source, document, options)
-    beside = {key: value for key, value in document.items() if key not in used}
-    name_unused(source, beside, plain.add_places(source, data, beside))
-    return data
+        contents.costs.append(replies.as_costs(source, reply))
+        beside = {key: value for key, value in document.items() if key not in services.KEYS}
+    elif records.is_geojson(document):
+        contents.grids.append(grid_of_records(source, records.of_geojson(source, document)))
+        beside = {key: value for key, value in document.items() if key not in records.GEOJSON_KEYS}
+    elif listed := records.by_name(source, document):
+        contents.grids.append(grid_of_records(source, listed))
+        return
+    elif records.is_one_place(document):
+        contents.grids.append(grid_of_records(source, [records.flattened(document)]))
+        return
+    _add_keys(contents, source, beside)
 
 
-def _read_parts(source: Source, document: Record, options: Options) -> CostData:
-    """The costs lie one level down: in a reply's envelope, or under keys of the user's choice."""
-    parts = {}
-    errors = {}
+def _add_keys(contents: Contents, source: Source, document: Record) -> None:
+    """Lists with an entry for each place are the columns of one table."""
+    sizes = [len(rows) for key, rows in document.items() if is_square(rows) and not _is_role(key)]
+    sizes += [data.places.count for data in contents.costs]
+    lists = {key: own for key, own in document.items() if _is_column(key, own)}
+    n = next(iter(sizes), max(map(len, lists.values()), default=0))
+    columns = {key: own for key, own in lists.items() if len(own) == n > 1}
+    if not sizes and not any(is_known(key) or is_grid(own) for key, own in columns.items()):
+        columns = {}
+    if len(columns) == 1 and not sizes and is_grid([*columns.values()][0]):
+        columns = {}  # a table in itself
     for key, value in document.items():
-        if holds_more(value):
-            try:
-                with source.attempt():
-                    parts[key] = _read(source, value, options)
-            except FormatError as error:
-                errors[key] = error
-    if not parts:
-        services.check_for_error(source, document)
-    if errors:
-        # The largest part is what the file is about: a lesser one cannot stand in for it.
-        largest = max([*parts, *errors], key=lambda key: len(str(document[key])))
-        if largest in errors:
-            raise errors[largest]
-    if not parts:
-        raise _unknown(source, document)
-    name_unused(source, document, parts)
-    return _merge_parts(source, parts)
+        if key not in columns:
+            n_parts = len(contents.grids) + len(contents.costs)
+            is_stray = bool(sizes) and is_grid(value) and len(value[0]) < len(value) != n
+            if key not in _ABOUT_THE_FILE.split() and not is_stray:
+                _add(contents, source.part("key", key), value)
+            if n_parts == len(contents.grids) + len(contents.costs):
+                contents.settings[key] = value
+    if columns:
+        rows = [records.flattened(dict(zip(columns, own))) for own in zip(*columns.values())]
+        contents.grids.append(grid_of_records(source, rows))
 
 
-def _merge_parts(source: Source, parts: dict[str, CostData]) -> CostData:
-    """Points beside costs only tell where the places are."""
-    if len(parts) == 1:
-        return next(iter(parts.values()))
-    costs: list[Part] = []
-    points: list[Part] = []
-    for key, data in parts.items():
-        if data.objective_names == [source.stem]:
-            data.objective_names = [key]
-        kind = costs if data.coordinates[0] is None else points
-        kind.append((f"{source.origin}, key {key!r}", data))
-    if costs and len(points) == 1:
-        return merge_with_positions(costs, points[0])
-    return merge(costs + points)
+def _is_role(key: str) -> bool:
+    return any(role.rank(key) == 0 for role in (*NAMING, *STOP_ROLES)) or "window" in key.lower()
 
 
-def _unknown(source: Source, document: Any) -> FormatError:
-    return source.error(
-        f"found {_describe(document)}; expected a routing service's matrix, GeoJSON points, "
-        "square arrays of numbers, or a list of records"
-    )
+def _is_column(key: str, value: Any) -> bool:
+    if not isinstance(value, list) or dict in map(type, value) or key in _ABOUT_THE_FILE.split():
+        return False
+    return not is_grid(value) or (len(value[0]) == 2 and (len(value) != 2 or _is_role(key)))
 
 
 def _describe(document: Any) -> str:

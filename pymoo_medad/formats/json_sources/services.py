@@ -2,27 +2,33 @@
 
 from typing import Any
 
+import numpy as np
+
 from pymoo_medad.formats.json_sources.replies import Place, Reply, not_all_to_all
 from pymoo_medad.formats.json_sources.values import (
     Record,
+    as_array,
     is_grid,
     is_list_of,
     is_square,
     position_in,
 )
 from pymoo_medad.formats.source import Source
+from pymoo_medad.formats.units import KILOMETRES, METRES, SECONDS, UNITS, Unit
 
 _ARRAYS = ("distances", "durations", "times", "weights")
 _ERROR_KEYS = ("code", "status", "error_code", "error", "message", "error_message")
 _GOOD_STATES = ("ok", "finished", "200")
 _HERE_BREAKS_A_RULE = 3  # there is a route, but it goes against an option of the request
+_SIGNS = {"sources", "code", "info", "metadata", "weights", "sources_to_targets"}  # of a service
+_LONG_IN_MINUTES = 120  # for a usual leg, so that such durations are seconds
 _GOOGLE_NO_ROUTE = ("ROUTE_NOT_FOUND", 2)  # by name, and by number
 KEYS = {
     *_ARRAYS,
     *("travelTimes", "sources_to_targets", "rows"),
     *("sources", "destinations", "targets", "numOrigins", "numDestinations"),
     *("origin_addresses", "destination_addresses", "originAddresses", "destinationAddresses"),
-    *("code", "status", "errorCodes", "fallback_speed_cells"),
+    *("code", "status", "errorCodes", "fallback_speed_cells", "units"),
 }
 """The keys of a reply that are read."""
 
@@ -50,7 +56,7 @@ def read_reply(source: Source, document: Record) -> Reply | None:
 
 
 def _is_home_made(document: Record) -> bool:
-    if {"sources", "code", "info"} & document.keys():
+    if _SIGNS & document.keys():
         return False
     has_names = any(is_list_of(str, value) for value in document.values())
     has_other_costs = any(is_square(rows) for key, rows in document.items() if key not in _ARRAYS)
@@ -64,15 +70,32 @@ def _read_arrays(source: Source, reply: Record) -> Reply:
         "duration": reply.get("durations", reply.get("times")),
     }
     tables = {name: rows for name, rows in tables.items() if rows is not None}
-    if "durations" in reply and "times" in reply:
-        source.warn("its 'times' are left out, since it has 'durations'")
-    if tables and "weights" in reply:
-        source.ignore("keys", ["weights"])
-    if reply.get("fallback_speed_cells"):
-        source.warn("some costs are the service's straight-line estimates (fallback_speed_cells)")
+    spare = ["times"] * ("durations" in reply) + ["weights"] * bool(tables)
+    source.ignore("keys", [key for key in spare if key in reply])
     sources = _places(reply.get("sources"))
     destinations = _places(reply.get("destinations", reply.get("targets")))
-    return Reply(tables or {"weight": reply["weights"]}, sources, destinations)
+    found = Reply(tables or {"weight": reply["weights"]}, sources, destinations)
+    found.units = _units(source, reply, tables)
+    found.doubtful = [(start, end) for start, end in reply.get("fallback_speed_cells") or []]
+    found.doubt = "the service found no road, and gives a straight line"
+    return found
+
+
+def _units(source: Source, reply: Record, tables: Record) -> dict[str, Unit | None]:
+    """Valhalla and openrouteservice state their unit of length. People's own files may have any."""
+    query = (reply.get("metadata") or {}).get("query") or {}
+    stated = UNITS.get(str(reply.get("units", query.get("units"))).lower())
+    units: dict[str, Unit | None] = {"distance": None, "duration": None}
+    if _SIGNS & reply.keys() or source.title == "solution":
+        units = {
+            "distance": KILOMETRES if "sources_to_targets" in reply else METRES,
+            "duration": SECONDS,
+        }
+    elif np.median(as_array(source, tables.get("duration", [[0]]), "the times")) > _LONG_IN_MINUTES:
+        units["duration"] = SECONDS
+    if stated is not None:
+        units["distance" if stated.kind == "length" else "duration"] = stated
+    return units
 
 
 def _places(entries: Any) -> list[Place]:
@@ -114,8 +137,6 @@ def _read_here(source: Source, reply: Record) -> Reply:
     lists = {"distance": reply.get("distances"), "duration": reply.get("travelTimes")}
     first = lists["distance"] or reply["travelTimes"]
     codes = reply.get("errorCodes") or [0] * len(first)
-    if _HERE_BREAKS_A_RULE in codes:
-        source.warn("some of its routes go against the options of the request (error code 3)")
     tables = {}
     for name, costs in lists.items():
         if costs is None:
@@ -126,12 +147,16 @@ def _read_here(source: Source, reply: Record) -> Reply:
             cost if code in (0, _HERE_BREAKS_A_RULE) else None for cost, code in zip(costs, codes)
         ]
         tables[name] = [found[start : start + width] for start in range(0, len(found), width)]
-    return Reply(tables)
+    doubtful = [divmod(k, width) for k, code in enumerate(codes) if code == _HERE_BREAKS_A_RULE]
+    return Reply(tables, doubtful=doubtful, doubt="the route breaks an option of the request")
 
 
 def _read_google_distance_matrix(source: Source, reply: Record) -> Reply:
     def is_found(cell: Record) -> bool:
-        return bool(cell.get("status", "OK") == "OK")
+        status = cell.get("status", "OK")
+        if status not in ("OK", "ZERO_RESULTS", "NOT_FOUND"):
+            raise source.error(f"the service gave {status!r} for some roads; ask it for them again")
+        return bool(status == "OK")
 
     def table(key: str) -> list[list[Any]]:
         return [[cell[key]["value"] if is_found(cell) else None for cell in row] for row in rows]
@@ -144,7 +169,7 @@ def _read_google_distance_matrix(source: Source, reply: Record) -> Reply:
     timed = "duration"
     if all("duration_in_traffic" in cell for row in rows for cell in row if is_found(cell)):
         timed = "duration_in_traffic"
-        source.warn("the durations are those in traffic")
+        source.remark("the durations are those in traffic")
     tables = {"distance": table("distance"), "duration": table(timed)}
     return Reply(tables, addresses("origin"), addresses("destination"))
 

@@ -1,10 +1,9 @@
-"""Parsing JSON within limits, and taking numbers and names from it."""
+"""Parsing JSON within limits, and taking numbers and positions from it."""
 
 import json
 import math
 import re
 from collections import Counter
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -21,11 +20,8 @@ _BETWEEN_DOCUMENTS = re.compile(r"\s*")
 _TEXT = re.compile(rb'"(?:[^"\\]|\\.)*(?:"|\\?\Z)', re.DOTALL)
 _ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _NUMBER = re.compile(r"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
-_NAME_KEYS = ("name", "title", "label", "city", "address", "id")
 _LON_KEYS = ("lon", "lng", "long", "longitude")
 _LAT_KEYS = ("lat", "latitude")
-# Lists and objects that describe a file, and hold none of its places.
-_ABOUT_THE_FILE = {"bbox", "crs", "hints", "info", "meta", "metadata", "regionDefinition"}
 
 
 def _start(text: str) -> int:
@@ -85,27 +81,9 @@ def is_square(value: Any) -> bool:
     return is_grid(value) and len(value) == len(value[0])
 
 
-def holds_more(value: Any) -> bool:
-    """Whether this is a list or an object with something in it."""
-    return isinstance(value, list | dict) and len(value) > 0
-
-
-def name_unused(source: Source, document: Record, used: Collection[str]) -> None:
-    """Warn of the keys that may hold places or costs, and remark on the others."""
-    unused = [key for key in document if key not in used]
-    large = [key for key in unused if holds_more(document[key]) and key not in _ABOUT_THE_FILE]
-    source.leave_out("lists and objects that give no costs or places", large)
-    source.ignore("keys", [key for key in unused if key not in large])
-
-
 def _first_of(record: Record, keys: tuple[str, ...]) -> Any:
     fields = {key.lower(): value for key, value in record.items() if value is not None}
     return next((fields[key] for key in keys if key in fields), None)
-
-
-def name_in(record: Record) -> str:
-    name = _first_of(record, _NAME_KEYS)
-    return "" if name is None else str(name).strip()
 
 
 def position_in(record: Record) -> list[Any] | None:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pymoo_medad import _checks
+from pymoo_medad._checks import name_key
 from pymoo_medad.formats.clock import checked_time_unit
 from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.units import UNITS, Unit
 
 DISTANCE = "distance"
 DURATION = "duration"
@@ -15,23 +17,43 @@ _SLOWEST = 1e-9
 
 @dataclass
 class PlanOptions:
-    """`MOVRP.from_files` describes the fields."""
+    """`MOVRP.from_files` describes the fields that a user sets."""
 
-    columns: Mapping[str, str | int | None] = field(default_factory=dict)
     sheet: str | None = None
     speed: float | None = None
+    shift: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
     travel_time: str | None = None
     time_unit: str | None = None
     service: str | float | None = None
     depot: str | int | None = None
+    given: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords of `MOVRP` that stand in place of what the files say."""
+    _used_units: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.columns, Mapping):
-            raise TypeError("columns must be a dictionary such as {'demand': 'Crates'}")
+        if not isinstance(self.units, Mapping):
+            raise TypeError("units must be a dictionary such as {'service': 'seconds'}")
+        for name, unit in self.units.items():
+            if name_key(str(unit)) not in UNITS:
+                known = "seconds, minutes, hours, days, clock, m, km or miles"
+                raise ValueError(f"the unit of {name!r} must be such as {known}, not {unit!r}")
         if self.speed is not None:
             _checks.number("speed", self.speed, _SLOWEST)
         if self.time_unit is not None:
             self.time_unit = checked_time_unit(self.time_unit)
+
+    def unit_of(self, *names: str) -> Unit | None:
+        """What `units` says of a column or a table, which goes by these names."""
+        for name, unit in self.units.items():
+            if name_key(str(name)) in map(name_key, names):
+                self._used_units.add(name)
+                return UNITS[name_key(unit)]
+        return None
+
+    def check_units_are_used(self) -> None:
+        for name in self.units.keys() - self._used_units:
+            raise ValueError(f"units: there is no column of times, and no table, called {name!r}")
 
 
 @dataclass

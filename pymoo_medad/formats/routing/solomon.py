@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from pymoo_medad.formats.cost_data import from_points
+from pymoo_medad.formats.cost_data import MAX_COORDINATE, Places, straight_lines
 from pymoo_medad.formats.routing.plan_data import DISTANCE, PlanData
 from pymoo_medad.formats.source import Source
 
@@ -19,18 +19,24 @@ _SOLOMON_WORDS = re.compile(r"(?i)VEHICLE|NUMBER\s+CAPACITY|CUSTOMER|CUST\s+NO\.
 _LI_LIM = re.compile(
     rf"\s*(?:{_NUMBER}[ \t]+){{2}}{_NUMBER}[ \t]*\n\s*0(?:[ \t]+{_NUMBER}){{8}}[ \t]*\n"
 )
+# Four whole numbers, two for each depot, and the first customer
+_CORDEAU = re.compile(
+    rf"\s*(?:[0-9]+[ \t]+){{3}}[0-9]+\s*\n(?:[ \t]*{_NUMBER}[ \t]+{_NUMBER}[ \t]*\n)+\s*[01]\s"
+)
 _SOLOMON_COLUMNS = "number, x, y, demand, ready time, due date, service time"
 _LI_LIM_COLUMNS = f"{_SOLOMON_COLUMNS}, pickup, delivery"
 
 Lines = list[tuple[int, str]]
 
 
-def is_solomon(text: str) -> bool:
-    return _SOLOMON.search(text[:_SNIFFED_CHARACTERS]) is not None
-
-
-def is_li_lim(text: str) -> bool:
-    return _LI_LIM.match(text[:_SNIFFED_CHARACTERS]) is not None
+def read_instance(source: Source) -> PlanData | None:
+    """None, for a file of neither kind."""
+    start = source.text[:_SNIFFED_CHARACTERS]
+    if _SOLOMON.search(start):
+        return _read_solomon(source, source.text)
+    if _CORDEAU.match(start):
+        raise source.error("this is Cordeau's layout, for several depots or days; a plan has one")
+    return _read_li_lim(source, source.text) if _LI_LIM.match(start) else None
 
 
 def _lines(text: str) -> Lines:
@@ -44,7 +50,10 @@ def _numbers(source: Source, lines: Lines, columns: str) -> np.ndarray:
         words = line.split()
         if len(words) != width or not all(re.fullmatch(_NUMBER, word) for word in words):
             raise source.error(f"expected {width} numbers: {columns}", number)
-    return np.array([line.split() for _, line in lines], dtype=float).reshape(-1, width)
+    numbers = np.array([line.split() for _, line in lines], dtype=float).reshape(-1, width)
+    if (np.abs(numbers) > MAX_COORDINATE).any():
+        raise source.error("a number is out of range")
+    return numbers
 
 
 def _plan_data(source: Source, fleet: np.ndarray, nodes: np.ndarray, lines: Lines) -> PlanData:
@@ -55,12 +64,13 @@ def _plan_data(source: Source, fleet: np.ndarray, nodes: np.ndarray, lines: Line
     for row in np.flatnonzero(nodes[:, 0] != np.arange(len(nodes))):
         raise source.error(f"expected node {row}, not {nodes[row, 0]:g}", lines[1 + row][0])
     names = [str(node) for node in range(len(nodes))]
-    costs = from_points(source, {DISTANCE: nodes[:, 1:3]}, names)
+    places = Places(source.origin, len(nodes), names, maps=[nodes[:, 1:3]])
+    costs = straight_lines(source, places, DISTANCE)
     rules = {"vehicles": int(vehicles), "capacity": float(capacity), "demands": nodes[:, 3]}
     return PlanData(costs, {**rules, "windows": nodes[:, 4:6], "service": nodes[:, 6]})
 
 
-def read_solomon(source: Source, text: str) -> PlanData:
+def _read_solomon(source: Source, text: str) -> PlanData:
     lines = _lines(text)
     start = next(k for k, (_, line) in enumerate(lines) if line.upper().startswith("VEHICLE"))
     source.ignore("titles", [line for _, line in lines[:start]])
@@ -72,7 +82,7 @@ def read_solomon(source: Source, text: str) -> PlanData:
     return _plan_data(source, fleet, _numbers(source, lines[1:], _SOLOMON_COLUMNS), lines)
 
 
-def read_li_lim(source: Source, text: str) -> PlanData:
+def _read_li_lim(source: Source, text: str) -> PlanData:
     lines = _lines(text)
     [fleet] = _numbers(source, lines[:1], "vehicles, capacity, speed")
     if fleet[2] not in (0, 1):  # the published files have either, and mean 1

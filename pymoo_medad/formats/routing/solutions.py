@@ -1,33 +1,71 @@
-"""VRPLIB's solution files, in which places go by their position, and the depot is usually 0."""
+"""Files of one plan: itineraries, and libraries' solutions, whose places go by position."""
 
 import re
 
 from pymoo_medad.formats.source import Source
+from pymoo_medad.formats.spreadsheet import unguarded
+from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid
+from pymoo_medad.formats.tsplib.document import Document
 
 _SNIFFED_CHARACTERS = 2000
 _ROUTE = re.compile(r"(?im)^[ \t]*Route[ \t]*#?[ \t]*[0-9]+[ \t]*:")
+_COST = re.compile(r"(?i)\s*cost\W+([0-9]+\.?[0-9]*)\s*")
+_SEQUENCE = "NODE_SEQUENCE_SECTION"
+_OPLIB_KEYWORDS = ("COST_LIMIT", "ROUTE_NODES", "ROUTE_SCORE", "ROUTE_COST", "DEPOT_SECTION")
 
 
 def is_solution(source: Source) -> bool:
     is_named_so = source.path.suffix.lower() == ".sol"  # a plan may have no route
-    return is_named_so or bool(_ROUTE.match(source.text(names_matter=False)[:_SNIFFED_CHARACTERS]))
+    start = source.text[:_SNIFFED_CHARACTERS]
+    return is_named_so or _SEQUENCE in start or _ROUTE.search(start) is not None
 
 
-def read_solution(source: Source) -> list[list[int]]:
+def read_solution(source: Source) -> tuple[list[list[int]], float | None]:
+    """The routes, and the cost if the file states one."""
+    if _SEQUENCE in source.text:
+        return _read_oplib(source)
     routes = []
+    cost = None
     others = []
-    for number, line in enumerate(source.text(names_matter=False).split("\n"), start=1):
+    for number, line in enumerate(source.text.split("\n"), start=1):
         if match := _ROUTE.match(line):
             words = line[match.end() :].split()
             if not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
                 raise source.error("a route must be the numbers of its stops", number)
             routes.append([int(word) for word in words])
+        elif stated := _COST.fullmatch(line):
+            cost = float(stated[1])
         elif line.strip() and not line.lower().startswith("cost"):
             others.append(line.strip()[:40])
     if others and not routes:
         raise source.error("expected lines such as 'Route #1: 4 2 7'")
-    source.leave_out("lines that are no routes", others)
-    return routes
+    source.ignore("lines that are no routes", others)
+    return routes, cost
+
+
+def _read_oplib(source: Source) -> tuple[list[list[int]], float | None]:
+    """Its one route starts with the depot, and counts the places from 1."""
+    document = Document(source, ("OP",), [_SEQUENCE, *_OPLIB_KEYWORDS])
+    nodes = [node for row in document.numbers(_SEQUENCE) for node in row if node != -1]
+    if not all(node >= 1 and node.is_integer() for node in nodes):
+        raise document.error(_SEQUENCE, "a route must be the numbers of its stops")
+    cost = document.number("ROUTE_COST") if "ROUTE_COST" in document.values else None
+    return [[int(node) - 1 for node in nodes[1:]]], cost
+
+
+def read_itinerary(grid: Grid) -> list[list[str]] | None:
+    """Each vehicle's places in the order of the rows. None, for a table of another kind."""
+    for start, header in enumerate(grid.rows[:MAX_TITLE_ROWS]):
+        headings = [str(cell).casefold() for cell in header.cells]
+        if {"vehicle", "place"} <= set(headings):
+            routes: dict[str, list[str]] = {}
+            vehicle = ""
+            for row in grid.rows[start + 1 :]:
+                vehicle = row.label(headings.index("vehicle")) or vehicle
+                routes.setdefault(vehicle, []).append(row.label(headings.index("place")))
+            is_csv = not grid.source.title
+            return [[unguarded(p) if is_csv else p for p in own if p] for own in routes.values()]
+    return None
 
 
 def write_solution(routes: list[list[int]], cost: float) -> bytes:

@@ -1,78 +1,88 @@
 """Which table of costs the clock runs on, and in what unit."""
 
 import re
+from dataclasses import replace
+
+import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad.formats.clock import SECONDS_IN, time_unit_of
-from pymoo_medad.formats.cost_data import CostData, distinct
+from pymoo_medad.formats.cost_data import CostData, CostTable, distinct
+from pymoo_medad.formats.options import option
 from pymoo_medad.formats.routing.plan_data import DURATION, PlanOptions
 from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.tables.quantities import unit_in
-from pymoo_medad.formats.units import MINUTES, Unit
+from pymoo_medad.formats.units import UNITS, unit_in
 
 _LIKE_A_TIME = re.compile(r"(?i)time|duration|zeit|dauer|dur[ée]e|temps|tiempo|tempo|tijd")
-_SPEED = "give a speed in km/h with speed= or --speed"
+_LIKE_A_LENGTH = re.compile(r"(?i)dist|length|entfernung|strecke|afstand")
+_LONGEST_USUAL_LEG = 12  # in hours; with more, a table is rather in metres than in km
 
 
-def _units(data: CostData) -> list[Unit | None]:
-    """What the cells or headings say, or else the table's name."""
-    return [unit or unit_in(name) for unit, name in zip(data.units, data.objective_names)]
+def with_units(data: CostData, plan: PlanOptions) -> CostData:
+    """Each table's unit is what an option says, or its cells or heading, or else its name."""
+    units = [plan.unit_of(own.name) or own.unit or unit_in(own.name) for own in data.tables]
+    return replace(data, tables=[own._replace(unit=unit) for own, unit in zip(data.tables, units)])
 
 
-def _kinds(data: CostData) -> list[str | None]:
-    kinds = [unit and unit.kind for unit in _units(data)]
-    names = data.objective_names
-    return [
-        kind or ("time" if _LIKE_A_TIME.search(name) else None) for kind, name in zip(kinds, names)
-    ]
+def _kind(table: CostTable) -> str | None:
+    if table.unit is not None:
+        return table.unit.kind
+    return "time" if _LIKE_A_TIME.search(table.name) else None
 
 
-def add_durations(source: Source, data: CostData, speed: float) -> None:
-    """A table of minutes, from the first table of lengths."""
-    kinds = _kinds(data)
-    if "time" in kinds:
-        name = data.objective_names[kinds.index("time")]
-        raise ValueError(f"a speed is for costs without travel times, but {name!r} has them")
-    table = kinds.index("length") if "length" in kinds else 0
-    name = data.objective_names[table]
-    unit = _units(data)[table]
-    if unit is not None and unit.kind == "length":
-        source.remark(f"{DURATION!r} is {name!r} at {speed:g} km/h")
-        speed /= float(unit.size)
-    else:
-        source.warn(f"{name!r} has no known unit, so the speed is {speed:g} of its units an hour")
-    data.matrices.append(data.matrices[table] * (SECONDS_IN["minutes"] / speed))
-    data.objective_names = distinct([*data.objective_names, DURATION])
-    data.coordinates.append(data.coordinates[table])
-    data.units.append(MINUTES)
+def with_durations(source: Source, data: CostData, plan: PlanOptions, speed: float) -> CostData:
+    """With a table of travel times, from the first table of lengths."""
+    for table in (table for table in data.tables if _kind(table) == "time"):
+        raise ValueError(f"a speed is for costs without travel times, but {table.name!r} has them")
+    unknown = [table for table in data.tables if table.unit is None]
+    lengths = [table for table in data.tables if _kind(table) == "length"]
+    lengths += [table for table in unknown if _LIKE_A_LENGTH.search(table.name)]
+    if not lengths and len(unknown) != 1:
+        ways = "; or pass ".join(option("units", {table.name: "km"}) for table in unknown)
+        raise source.error("a speed needs a table of distances" + (ways and f"; pass {ways}"))
+    table = (lengths or unknown)[0]
+    if table.unit is None:
+        legs = table.matrix[0][np.isfinite(table.matrix[0])]
+        if np.median(legs) > _LONGEST_USUAL_LEG * speed:
+            ways = "; or pass ".join(option("units", {table.name: unit}) for unit in ("m", "km"))
+            cause = f"{table.name!r} has legs of {np.median(legs):g}, which may be metres or km"
+            raise source.error(f"{cause}; pass {ways}")
+    stated = "km/h" if table.unit else "of its units an hour"
+    source.remark(f"{DURATION!r} is {table.name!r} at {speed:g} {stated}")
+    unit = plan.time_unit or "minutes"
+    units_an_hour = speed / float(table.unit.size if table.unit else 1)
+    durations = table.matrix * (SECONDS_IN["hours"] / SECONDS_IN[unit] / units_an_hour)
+    name = distinct([*data.names, DURATION])[-1]
+    return replace(
+        data, tables=[*data.tables, CostTable(name, durations, UNITS[unit], table.coordinates)]
+    )
 
 
-def find_clock(data: CostData, plan: PlanOptions) -> tuple[str | None, str | None]:
-    """The name of the table and its unit, as far as they can be told."""
-    names = data.objective_names
-    kinds = _kinds(data)
+def find_clock(data: CostData, plan: PlanOptions) -> tuple[CostTable | None, str | None]:
+    """The table and its unit, as far as they can be told."""
     if plan.travel_time is not None:
-        candidates = [_checks.position("travel_time", plan.travel_time, names)]
+        candidates = [data.tables[_checks.position("travel_time", plan.travel_time, data.names)]]
     else:
-        timed = [k for k, kind in enumerate(kinds) if kind == "time"]
-        candidates = timed or [k for k, kind in enumerate(kinds) if kind is None]
+        candidates = [table for table in data.tables if _kind(table) == "time"]
+    if not candidates and (len(data.tables) == 1 or plan.time_unit):
+        candidates = [table for table in data.tables if table.unit is None]
     if len(candidates) != 1:
         return None, plan.time_unit
-    [table] = candidates
-    return names[table], plan.time_unit or time_unit_of(_units(data)[table])
+    return candidates[0], plan.time_unit or time_unit_of(candidates[0].unit)
 
 
 def no_clock(data: CostData) -> str:
     """What to say when times need a table of travel times, and `find_clock` has none."""
-    tables = _checks.listing(data.objective_names)
-    if {"time", None} & set(_kinds(data)):
-        return f"say which of {tables} has the travel times, with travel_time= or --travel-time"
-    return f"the stops have times, but no costs are travel times, only {tables}; {_SPEED}"
+    names = [table.name for table in data.tables if _kind(table) in ("time", None)]
+    ways = [f"pass {option('travel_time', name)}" for name in names]
+    if not any(_kind(table) == "time" for table in data.tables):
+        ways.append(f"give a speed in km/h, as in {option('speed', 40)}")
+    tables = _checks.listing(data.names)
+    return f"the stops have times, but none of {tables} is sure to be travel times; {'; or '.join(ways)}"
 
 
-def no_unit(table: str) -> str:
-    return (
-        f"the stops have times, but the unit of {table!r} is unknown; if it has travel times, "
-        "say seconds, minutes or hours with time_unit= or --time-unit; if it has distances, "
-        "give a speed in their unit per hour with speed= or --speed"
-    )
+def no_unit(table: CostTable) -> str:
+    ways = [f"pass {option('time_unit', unit)}" for unit in ("minutes", "seconds", "hours")]
+    if _kind(table) is None:
+        ways.append(f"if it has distances, give a speed, as in {option('speed', 40)}")
+    return f"the stops have times, but the unit of {table.name!r} is unknown; {'; or '.join(ways)}"

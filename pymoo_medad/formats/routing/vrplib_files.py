@@ -4,10 +4,12 @@ The `vrplib` package passes over what it does not know and checks no node number
 through our own reader of that syntax.
 """
 
+import re
 from typing import Any
 
 import numpy as np
 
+from pymoo_medad.formats.options import option
 from pymoo_medad.formats.routing.plan_data import DISTANCE, PlanData
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tsplib.document import Document
@@ -23,7 +25,7 @@ _ONE_VEHICLE = ("OP", "SOP", "TSP", "ATSP")
 _MUST_FOLLOW = -1  # in row i and column j of an SOP's matrix: j comes before i
 
 
-def read_vrplib(source: Source, rounding: bool) -> PlanData:
+def read_vrplib(source: Source) -> PlanData:
     document = Document(source, _TYPES, _KEYWORDS)
     kind = document.values.get("TYPE", "CVRP")
     n = int(document.require("DIMENSION"))
@@ -32,9 +34,23 @@ def read_vrplib(source: Source, rounding: bool) -> PlanData:
             raise document.error(section, f"{section} is not supported in a plan")
     if kind == "SOP":
         _drop_size_of_matrix(document, n)
-    # The best known values of the instances with windows count exact distances.
-    costs = costs_in(document, rounding and "TIME_WINDOW_SECTION" not in document.sections)
-    costs.objective_names = [DISTANCE]
+    rounding = source.options.rounding
+    # The best known values of Solomon's windows count exact distances. So do those of the sets
+    # whose comment is that value, with decimals.
+    has_decimal_value = re.fullmatch(
+        r"[0-9]+\.[0-9]*[1-9][0-9]*", document.values.get("COMMENT", "")
+    )
+    is_euclidean = document.values.get("EDGE_WEIGHT_TYPE") == "EUC_2D"
+    if (
+        rounding is True
+        and is_euclidean
+        and (has_decimal_value or "TIME_WINDOW_SECTION" in document.sections)
+    ):
+        source.remark(
+            f"its distances are exact; to round them, pass {option('rounding', 'nearest')}"
+        )
+        rounding = False
+    costs = costs_in(document, rounding, DISTANCE)
 
     rules = _columns(document, n) | _limits(document)
     rules["depot"] = _depot(document, n)
@@ -44,7 +60,7 @@ def read_vrplib(source: Source, rounding: bool) -> PlanData:
     if "CAPACITY" in document.values:
         rules["capacity"] = document.number("CAPACITY")
     if kind == "SOP":
-        rules |= _order(costs.matrices[0])
+        rules |= _order(costs.tables[0].matrix)
     source.ignore("fields", sorted(document.values.keys() & {"TSPSOL"}))
     return PlanData(costs, rules)
 

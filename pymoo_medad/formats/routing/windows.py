@@ -4,198 +4,213 @@ import numpy as np
 
 from pymoo_medad._checks import listing
 from pymoo_medad.formats.clock import DAY, SECONDS_IN, time_unit_of
-from pymoo_medad.formats.routing import times
-from pymoo_medad.formats.routing.stop_table import StopTable
-from pymoo_medad.formats.tables.numbers import is_number
-from pymoo_medad.formats.tables.quantities import unit_in
+from pymoo_medad.formats.options import option
+from pymoo_medad.formats.routing import bare_times, shifts
+from pymoo_medad.formats.routing.plan_data import PlanOptions
+from pymoo_medad.formats.routing.stops import TIMES_OF_DAY, Stops, leaving_out
+from pymoo_medad.formats.tables import times
+from pymoo_medad.formats.tables.cells import Cell, error_in, is_blank, is_number
+from pymoo_medad.formats.tables.records import Column
+from pymoo_medad.formats.units import UNITS
 
-_HOUR = SECONDS_IN["hours"]
-_SHIFT = 12 * _HOUR  # how long a depot without a closing is thought to work, to place the stops
-_DAY_FRACTIONS_BELOW = 2
-_SERIAL_DATES = (36526, 73050)  # a spreadsheet's numbers for the years 2000 to 2099
-_MOST_SERIAL_DAYS = 7
+_EARLIEST_TIME_OF_DAY = 5 * SECONDS_IN["hours"]  # smaller bare numbers count from the departure
+_COUNTS_FROM_AN_EPOCH = 10_000 * DAY
 
 
 class Times:
     """The windows and service times of a table, which need the clock's unit to become numbers."""
 
-    def __init__(self, table: StopTable, usual_service: str | float | None) -> None:
-        self._table = table
-        self._source = table.source
-        self._ends = self._texts_of_ends()
-        self._moments = {
-            (row, side): moment
-            for (row, side), text in np.ndenumerate(self._ends)
-            if (moment := self._moment(row, text))
-        }
-        self._usual = "" if usual_service is None else str(usual_service)
-        self._service = [label or self._usual for label in table.labels("service")]
-        self._heading = table.heading("window") or table.heading("opens") or table.heading("closes")
-
-    def __bool__(self) -> bool:
-        return self._has_windows or any(text.strip("0.,") for text in self._service)
+    def __init__(self, stops: Stops, plan: PlanOptions) -> None:
+        self._stops = stops
+        self._plan = plan
+        self._n = len(stops.table.rows)
+        self._moments: dict[tuple[int, int], times.Moment] = {}
+        self._bare: dict[Column, np.ndarray] = {}
+        """The ends that are plain numbers, with NaN for the others."""
+        self._texts: list[str] = []
+        self._unit_of_windows: str | None = None
+        for role in TIMES_OF_DAY:
+            if (column := stops.columns.get(role)) is not None:
+                self._read_ends(column)
+        self._service = stops.columns.get("service")
+        self._service_values = np.full(self._n, np.nan)
+        if self._service is not None:
+            self._service_values = self._service.numbers("time")
+            if self._service.unit is not None and self._service.unit.kind == "clock":
+                self._service.unit = None
+            if self._service.unit is not None and self._service.unit.kind != "time":
+                self._service.unit = UNITS["min"]  # as in "service (m)"
 
     @property
     def _has_windows(self) -> bool:
-        return bool((self._ends != "").any())
+        return bool(self._moments or self._bare or self._plan.shift)
+
+    def __bool__(self) -> bool:
+        has_usual = str(self._plan.service or "").strip("0.,") != ""
+        return self._has_windows or has_usual or bool(np.nansum(self._service_values))
 
     @property
     def need_a_unit(self) -> bool:
         """Bare numbers can be in the unit of any table. These times cannot."""
-        headings = [self._table.heading(role) for role in ("opens", "closes", "window", "service")]
-        has_durations = any(text and not is_number(text) for text in self._service)
-        return bool(self._moments) or has_durations or any(map(_unit_in_heading, headings))
+        columns = [*self._bare, *filter(None, [self._service])]
+        usual = self._plan.service
+        has_units = any(column.unit for column in columns) or not is_number(usual or 0)
+        return bool(self._moments or self._plan.shift) or has_units
 
-    def _texts_of_ends(self) -> np.ndarray:
-        table = self._table
-        ends = np.array([table.labels("opens"), table.labels("closes")], dtype=object).T
-        for row, label in enumerate(table.labels("window")):
+    # Cells
+
+    def _read_ends(self, column: Column) -> None:
+        sides = {"opens": [0], "closes": [1], "window": [0, 1]}[str(column.role)]
+        if column.unit is not None and column.unit.kind not in ("time", "clock"):
+            column.unit = None
+        bare: list[list[Cell]] = [[""] * self._n for _ in range(2)]
+        dates = {str(cell) for cell in column.cells if times.is_date(cell)}
+        for row, cell in enumerate(column.cells):
+            if is_blank(cell) or times.means_any_time(str(cell)):
+                continue
             try:
-                ends[row] = times.ends_of_window(label) if label else ends[row]
+                if cause := error_in(cell):
+                    raise ValueError(cause)
+                if times.is_date(cell) and len(dates) > 1:
+                    raise ValueError(f"{str(cell)!r} has no time of day, and other rows other days")
+                if not times.is_date(cell):
+                    ends = times.ends_of_window(str(cell)) if len(sides) == 2 else [cell]
+                    for side, end in zip(sides, ends):
+                        bare[side][row] = self._take_moment(row, side, end)
             except ValueError as error:
-                raise table.error(row, error) from None
-        ends[np.vectorize(times.means_any_time)(ends)] = ""
-        return ends
+                column.fault(row, str(error), leaving_out(column))
+        values = np.column_stack([column.numbers("", cells) for cells in bare])
+        values[np.isinf(values)] = np.nan
+        if not np.isnan(values).all():
+            self._bare[column] = values
+            self._texts += [str(cell) for cells in bare for cell in cells if column.unit is None]
 
-    def _moment(self, row: int, text: str) -> times.Moment | None:
-        try:
-            moment = times.moment_of(text)
-        except ValueError as error:
-            raise self._table.error(row, error) from None
-        if text and moment is None and not is_number(text):
-            raise self._table.error(row, f"{text[:40]!r} is no time such as 8:30 or 2:15 PM")
-        return moment
-
-    def in_unit(self, unit: str | None, depot: int) -> tuple[np.ndarray | None, np.ndarray]:
-        """The windows, with NaN for no end, and the service times."""
-        bare = self._bare_ends()
-        seconds = None if unit is None else self._clock_seconds(bare)
-        if unit is not None and seconds is not None:
-            windows = self._around_depot(seconds, depot) / SECONDS_IN[unit]
-        else:
-            windows = self._bare_in_unit(bare, unit)
-        is_in_tables_unit = self._has_windows and seconds is None
-        service = self._service_in(unit, is_in_tables_unit)
-        if not self._table.labels("service")[depot]:
-            service[depot] = 0.0
-        return (windows if self._has_windows else None), service
+    def _take_moment(self, row: int, side: int, cell: Cell) -> Cell:
+        """Returns the cell if it is a bare number, whose unit is a matter for the whole column."""
+        if cell == "" or is_number(cell):
+            return cell
+        moment = times.moment_of(cell)
+        if moment is None and (seconds := times.seconds_of(str(cell))) is not None:
+            moment = times.Moment(seconds)
+        if moment is None:
+            raise ValueError(f"{str(cell)[:40]!r} is no time such as 8:30 or 2:15 PM")
+        self._moments[row, side] = moment
+        return ""
 
     # Windows
 
-    def _bare_ends(self) -> np.ndarray:
-        """The ends that are plain numbers, and NaN for the others."""
-        bare = self._ends.copy()
-        for cell in self._moments:
-            bare[cell] = ""
-        return np.column_stack([self._table.numbers(list(side), self._heading) for side in bare.T])
-
-    def _bare_in_unit(self, bare: np.ndarray, unit: str | None) -> np.ndarray:
-        own = _unit_in_heading(self._heading)
-        if own and unit:
-            return bare * SECONDS_IN[own] / SECONDS_IN[unit]
-        if self._has_windows:
-            self._source.warn(
-                f"the times are bare numbers, so they are taken in {unit or 'the unit of costs'}"
-                "; write clock times as 8:30, or put a unit in the heading, as in 'opens (min)'"
-            )
-        return bare
-
-    def _clock_seconds(self, bare: np.ndarray) -> np.ndarray | None:
-        """Since the first midnight. None, if the numbers are not times of day."""
-        seconds = self._bare_as_clock(bare)
-        if seconds is None:
+    def windows(self, unit: str | None, depot: int, driving: np.ndarray) -> np.ndarray | None:
+        """With NaN for no end. `driving` is from the depot to each stop."""
+        if not self._has_windows:
             return None
+        ends = np.full((self._n, 2), np.nan)
+        if unit is None:
+            self._stops.source.remark("the times are bare numbers, in the unit of the costs")
+            for values in self._bare.values():
+                ends = np.fmax(ends, values)
+            return ends
+        self._settle_units(unit)
+        may_be_pm = np.zeros(ends.shape, dtype=bool)
+        for column, values in self._bare.items():
+            seconds = bare_times.in_seconds(values, column.unit or UNITS[unit])
+            may_be_pm |= (column.unit == UNITS["h"]) & (seconds > 0) & (seconds < DAY / 2)
+            ends = np.fmax(ends, seconds)
+        are_times_of_day = bool(self._moments or self._plan.shift) or self._are_times_of_day(ends)
+        is_dated = np.zeros(self._n, dtype=bool)
+        if (earliest := np.nanmin(ends, initial=np.inf)) >= _COUNTS_FROM_AN_EPOCH and self._bare:
+            self._stops.source.remark("the times count from an epoch; the first day is day 0")
+            ends -= earliest // DAY * DAY
+            is_dated = np.isfinite(ends).any(axis=1)
+        days = self._days()
+        for (row, side), moment in self._moments.items():
+            ends[row, side] = moment.seconds + DAY * days.get(moment.date, 0)
+            may_be_pm[row, side] = moment.may_be_pm
+            is_dated[row] |= bool(moment.date)
+        if self._plan.shift:
+            ends[depot], may_be_pm[depot] = shifts.stated_shift(self._plan.shift, ends[depot])
+        if are_times_of_day:
+            shifts.place_on_the_clock(self._stops, ends, may_be_pm, is_dated, depot)
+            shifts.fill_departure(self._stops, ends, depot, driving * SECONDS_IN[unit])
+        return ends / SECONDS_IN[unit]
+
+    def _are_times_of_day(self, seconds: np.ndarray) -> bool:
+        if any(column.unit in (UNITS["clock"], UNITS["days"]) for column in self._bare):
+            return True
+        are_hours = all(column.unit == UNITS["h"] for column in self._bare)
+        earliest = np.nanmin(seconds, initial=np.inf)
+        return bool(earliest >= _EARLIEST_TIME_OF_DAY or (are_hours and earliest > 0))
+
+    def _settle_units(self, clock: str) -> None:
+        """Columns that state no unit are read together, since they count on one clock."""
+        unstated = [column for column in self._bare if column.unit is None]
+        if unstated:
+            values = np.concatenate([self._bare[column].ravel() for column in unstated])
+            values = values[np.isfinite(values)]
+            readings = bare_times.readings_of_ends(values, self._texts, clock, bool(self._moments))
+            self._take_reading(unstated, readings, values.max())
+        units = {time_unit_of(column.unit) for column in self._bare}
+        self._unit_of_windows = clock if units == {clock} and not self._moments else "clock"
+
+    def _take_reading(self, columns: list[Column], readings: list[str], example: float) -> None:
+        titles = [column.title for column in columns]
+        if len(readings) > 1:
+            ways = [f"pass {option('units', dict.fromkeys(titles, unit))}" for unit in readings]
+            self._stops.table.fault(
+                f"bare times such as {example:g} in {listing(titles)} may be "
+                f"{' or '.join(readings).replace('clock', 'on the clock')}; {'; or '.join(ways)}"
+            )
+        else:
+            unit = readings[0].replace("clock", "hours and minutes")
+            self._stops.source.remark(f"the bare times in {listing(titles)} are {unit}")
+        for column in columns:
+            column.unit = UNITS[readings[0]]
+
+    def _days(self) -> dict[str, int]:
+        source = self._stops.source
         dates = {moment.date for moment in self._moments.values()} - {""}
         zones = {moment.zone for moment in self._moments.values()} - {""}
         if len(zones) > 1:
-            raise self._source.error(f"the times are in several zones: {listing(sorted(zones))}")
+            raise source.error(f"the times are in several zones, {listing(sorted(zones))}; use one")
         try:
             days = times.day_numbers(dates) if dates else {}
         except ValueError as error:
-            raise self._source.error(str(error)) from None
+            raise source.error(str(error)) from None
         if max(days.values(), default=0) > 1:
-            self._source.warn(f"the times span {max(days.values()) + 1} days, driven without rest")
-        for cell, moment in self._moments.items():
-            seconds[cell] = moment.seconds + DAY * days.get(moment.date, 0)
-        return seconds
-
-    def _bare_as_clock(self, bare: np.ndarray) -> np.ndarray | None:
-        values = bare[np.isfinite(bare)]
-        if len(values) == 0:
-            return bare.copy() if self._moments else None
-        own = _unit_in_heading(self._heading)
-        if own:
-            return bare * SECONDS_IN[own] if own == "hours" or self._moments else None
-        is_whole = (values % 1 == 0).all()
-        first, last = _SERIAL_DATES
-        is_serial = first <= values.min() <= last and np.ptp(values) < _MOST_SERIAL_DAYS
-        if not is_whole and (is_serial or 0 <= values.min() <= values.max() < _DAY_FRACTIONS_BELOW):
-            self._source.warn(f"times such as {values.max():g} are taken for a spreadsheet's days")
-            return np.round((bare - is_serial * np.floor(values.min())) * DAY)
-        are_hours = (bare >= 0) & (bare <= DAY / _HOUR)
-        if not self._moments and not are_hours[np.isfinite(bare)].all():
-            return None
-        for row, side in np.argwhere(np.isfinite(bare) & ~(are_hours & (bare == np.floor(bare)))):
-            cause = "write it as 8:30, or put a unit in the heading, as in 'opens (hours)'"
-            raise self._table.error(row, f"the time {self._ends[row, side]!r} is unclear; {cause}")
-        self._source.warn(f"bare times such as {values.max():g} are taken for hours of the day")
-        return bare * _HOUR
-
-    def _around_depot(self, seconds: np.ndarray, depot: int) -> np.ndarray:
-        """Let windows run past midnight, and put each on the day when the depot works."""
-        opens, closes = seconds.T
-        is_overnight = (closes < opens) & (opens - closes < DAY)
-        is_dated = np.zeros(len(seconds), dtype=bool)
-        for (row, _), moment in self._moments.items():
-            is_dated[row] |= bool(moment.date)
-        closes[is_overnight] += DAY
-        is_guess = is_overnight & (closes % DAY != 0)
-
-        if np.isnan(opens[depot]):
-            self._source.warn("the depot has no opening, so vehicles leave at 00:00; give it one")
-        start = np.nan_to_num(opens[depot])
-        end = closes[depot] if np.isfinite(closes[depot]) else start + _SHIFT
-        earliest = np.fmin(opens, closes)
-        latest = np.fmax(opens, closes)
-        is_placed = is_dated | ((latest >= start) & (earliest <= end))
-        for shift in (DAY, -DAY):
-            fits = ~is_placed & (latest + shift > start) & (earliest + shift < end)
-            seconds[fits] += shift
-            is_placed |= fits
-            is_guess |= fits
-        is_night_shift = closes[depot] > DAY
-        if is_guess.any() and (not is_night_shift or is_guess.sum() == is_guess[depot]):
-            stops = [
-                (self._table.names or range(1, len(opens) + 1))[k] for k in np.flatnonzero(is_guess)
-            ]
-            self._source.warn(f"the windows of {listing(stops)} are taken to lie past midnight")
-        return seconds
+            source.remark(f"the times span {max(days.values()) + 1} days")
+        return days
 
     # Service
 
-    def _service_in(self, unit: str | None, is_in_tables_unit: bool) -> np.ndarray:
-        table = self._table
-        heading = table.heading("service") or "service"
-        texts = self._service
-        bare = table.numbers([text if is_number(text) else "" for text in texts], heading)
-        own = _unit_in_heading(heading)
-        if unit is None or (is_in_tables_unit and not own):
-            own = unit
-        if np.nansum(bare) > 0 and not _unit_in_heading(heading):
-            is_plain = bool(self._moments) or unit == "minutes" or self._has_windows
-            tell = self._source.remark if is_plain else self._source.warn
-            tell(f"bare service times are {(own or 'minutes') if unit else 'in the costs unit'}")
-        if unit is None:
-            return np.nan_to_num(bare, posinf=np.inf)
-        seconds = np.nan_to_num(bare, posinf=np.inf) * SECONDS_IN[own or "minutes"]
-        for row, text in enumerate(texts):
-            if text and not is_number(text):
-                if (duration := times.seconds_of(text)) is None:
-                    raise table.error(row, f"{text[:40]!r} is no duration such as 15 min or 0:15")
-                seconds[row] = duration
-        return seconds / SECONDS_IN[unit]
+    def service(self, unit: str | None, depot: int) -> np.ndarray:
+        """Call it after `windows`, whose unit bare service times may share."""
+        values = self._service_values.copy()
+        column = self._service
+        if unit is not None and column is not None and np.nansum(values) > 0:
+            if column.unit is None:
+                readings = bare_times.readings_of_service(values, unit, self._unit_of_windows)
+                self._take_reading([column], readings, np.nanmax(values))
+            values *= float(60 * (column.unit or UNITS[unit]).size) / SECONDS_IN[unit]
+        values[depot] = np.nan_to_num(values[depot])
+        values[np.isnan(values)] = usual_service(self._plan.service, unit, self._unit_of_windows)
+        return values
 
 
-def _unit_in_heading(heading: str) -> str | None:
-    """The hours of "opening hours" are no unit."""
-    return None if heading.casefold().endswith("ing hours") else time_unit_of(unit_in(heading))
+def usual_service(
+    given: str | float | None, unit: str | None, unit_of_windows: str | None
+) -> float:
+    """`service=` in the clock's unit."""
+    if given is None or is_number(given):
+        value = float(str(given or 0).replace(",", "."))
+        if unit is None or not 0 < value < np.inf:
+            return value
+        readings = bare_times.readings_of_service(
+            np.array([value]), unit, unit_of_windows or "clock"
+        )
+        if len(readings) > 1:
+            ways = "; or pass ".join(option("service", f"{value:g} {own}") for own in readings)
+            raise ValueError(f"a service of {value:g} may be {' or '.join(readings)}; pass {ways}")
+        return value * SECONDS_IN[readings[0]] / SECONDS_IN[unit]
+    seconds = times.seconds_of(str(given))
+    if seconds is None or unit is None:
+        raise ValueError(f"service must be a number, or with a time_unit a duration, not {given!r}")
+    return seconds / SECONDS_IN[unit]

@@ -19,6 +19,7 @@ _FIELDS = {
     "EDGE_WEIGHT_FORMAT",
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
+    "SCALE",
 }
 _SECTIONS = {
     "NODE_COORD_SECTION",
@@ -34,7 +35,7 @@ _SIGN = re.compile(
 
 
 def is_tsplib(source: Source) -> bool:
-    return _SIGN.search(source.text(names_matter=False)[:_SNIFFED_CHARACTERS]) is not None
+    return _SIGN.search(source.text[:_SNIFFED_CHARACTERS]) is not None
 
 
 class Document:
@@ -50,7 +51,7 @@ class Document:
         self._keywords = {*_FIELDS, *_SECTIONS, *more, "EOF"}
         section = None
         comments = []
-        for number, line in enumerate(source.text(names_matter=False).split("\n"), start=1):
+        for number, line in enumerate(source.text.split("\n"), start=1):
             line = line.strip()
             if not line:
                 continue

@@ -1,11 +1,13 @@
 """TSPLIB instances."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from pymoo_medad.formats import distances
-from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.cost_data import CostData, CostTable, Places
+from pymoo_medad.formats.options import ROUNDINGS, option
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tsplib.document import Document
 
@@ -48,6 +50,9 @@ _METRICS: dict[str, tuple[int, distances.Distance, Callable[[np.ndarray], np.nda
     "MAN_3D": (3, distances.manhattan, _nint),
     "MAX_2D": (2, distances.maximum, _nint),
     "MAX_3D": (3, distances.maximum, _nint),
+    "EXACT_2D": (2, distances.euclidean, np.asarray),
+    "EXACT_3D": (3, distances.euclidean, np.asarray),
+    "FLOOR_2D": (2, distances.euclidean, np.floor),
     "CEIL_2D": (2, distances.euclidean, np.ceil),
     "ATT": (2, _att, np.ceil),
     "GEO": (2, _geo, _next_integer),
@@ -85,58 +90,62 @@ def _explicit_matrix(document: Document, n: int) -> np.ndarray:
     return matrix + matrix.T
 
 
-def _read_explicit(document: Document, n: int) -> CostData:
-    matrix = _explicit_matrix(document, n)
-    coordinates = None
-    if "NODE_COORD_SECTION" in document.sections:
-        width = 3 if document.values.get("NODE_COORD_TYPE") == "THREED_COORDS" else 2
-        coordinates = document.points("NODE_COORD_SECTION", n, width)[:, :2]
-    return CostData([matrix], [document.source.stem], [coordinates])
-
-
-def _read_points(document: Document, n: int, kind: str, rounding: bool) -> CostData:
+def _from_points(
+    document: Document, points: np.ndarray, kind: str, rounding: bool | str
+) -> np.ndarray:
+    """LKH's SCALE makes the rounding finer. "dimacs" cuts distances to one decimal."""
     if "EDGE_WEIGHT_SECTION" in document.sections:
         raise document.error("EDGE_WEIGHT_SECTION", f"EDGE_WEIGHT_SECTION contradicts {kind}")
-    width, distance, rounded = _METRICS[kind]
-    points = document.points("NODE_COORD_SECTION", n, width)
-    if rounding:
-        matrix = distances.pairwise(lambda a, b: rounded(distance(a, b)), points)
-        _warn_if_flattened(document.source, matrix, distance(points[:1], points[1:]))
-    else:
-        matrix = distances.pairwise(distance, points)
-    coordinates = _decimal_degrees(points) if kind == "GEO" else points[:, :2]
-    lon_lat = None
-    if kind in ("GEO", "GEOM"):
-        coordinates = lon_lat = coordinates[:, ::-1]  # longitude runs along x
-    return CostData([matrix], [document.source.stem], [coordinates], lon_lat=lon_lat)
+    _, distance, rounded = _METRICS[kind]
+    scale = max(document.number("SCALE"), 1) if "SCALE" in document.values else 1
+    if rounding in ROUNDINGS:
+        rounded, scale = (np.floor, 10) if rounding == "dimacs" else (_nint, 1)
+    if not rounding:
+        return distances.pairwise(distance, points)
+    matrix = distances.pairwise(lambda a, b: rounded(scale * distance(a, b)) / scale, points)
+    exact = distance(points[:1], points[1:])
+    is_flattened = np.abs(matrix[0, 1:] - exact).sum() > _MOST_ROUNDING * exact.sum()
+    if rounding is True and is_flattened and np.median(exact[exact > 0]) < 2 and (points % 1).any():
+        raise document.source.error(
+            f"its points are so close that TSPLIB's rounding flattens the distances, typically "
+            f"{np.median(exact):.2g}; to keep them exact, pass {option('rounding', False)}; to "
+            f"round them all the same, pass {option('rounding', 'nearest')}"
+        )
+    return matrix
 
 
-def costs_in(document: Document, rounding: bool) -> CostData:
+def costs_in(document: Document, rounding: bool | str, name: str) -> CostData:
     n = int(document.require("DIMENSION"))
     kind = document.require("EDGE_WEIGHT_TYPE")
+    places = Places(document.source.origin, n, [str(city + 1) for city in range(n)])
+    points = None
     if kind == "EXPLICIT":
-        data = _read_explicit(document, n)
+        matrix = _explicit_matrix(document, n)
+        if "NODE_COORD_SECTION" in document.sections:
+            width = 3 if document.values.get("NODE_COORD_TYPE") == "THREED_COORDS" else 2
+            points = document.points("NODE_COORD_SECTION", n, width)
     elif kind in _METRICS:
-        data = _read_points(document, n, kind, rounding)
+        points = document.points("NODE_COORD_SECTION", n, _METRICS[kind][0])
+        matrix = _from_points(document, points, kind, rounding)
+        if kind in ("GEO", "GEOM"):
+            degrees = _decimal_degrees(points) if kind == "GEO" else points
+            points = degrees[:, ::-1]  # longitude runs along x
+        places = replace(places, maps=[points], on_earth=kind in ("GEO", "GEOM"))
     else:
         raise document.error("EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE {kind} is not supported")
     if "DISPLAY_DATA_SECTION" in document.sections:
-        data.coordinates = [document.points("DISPLAY_DATA_SECTION", n, 2)]
-    data.city_names = [str(city + 1) for city in range(n)]
-    return data
+        points = document.points("DISPLAY_DATA_SECTION", n, 2)
+    return CostData(
+        places, [CostTable(name, matrix, None, None if points is None else points[:, :2])]
+    )
 
 
-def read_instance(source: Source, rounding: bool = True) -> CostData:
+def read_instance(source: Source) -> CostData:
     document = Document(source, ("TSP", "ATSP"))
-    data = costs_in(document, rounding)
-    if "TOUR_SECTION" in document.sections:
-        source.warn("its TOUR_SECTION is left out")
-    names = data.city_names or []
-    is_directed = document.values.get("TYPE") == "ATSP"
-    for s, t in _fixed_edges(document, len(names)):
-        edge = (names[s], names[t])
-        data.required_edges.append(edge if is_directed else frozenset(edge))
-    return data
+    data = costs_in(document, source.options.rounding, source.stem)
+    source.ignore("sections", sorted(document.sections.keys() & {"TOUR_SECTION"}))
+    kind = tuple if document.values.get("TYPE") == "ATSP" else frozenset
+    return replace(data, required_edges=[*map(kind, _fixed_edges(document, data.places.count))])
 
 
 def _fixed_edges(document: Document, n: int) -> list[list[int]]:
@@ -150,12 +159,3 @@ def _fixed_edges(document: Document, n: int) -> list[list[int]]:
     if len(cities) % 2 or not are_cities or (cities[0::2] == cities[1::2]).any():
         raise document.error(section, f"{section} must hold pairs of the cities 1 to {n}")
     return (cities.astype(int).reshape(-1, 2) - 1).tolist()
-
-
-def _warn_if_flattened(source: Source, matrix: np.ndarray, exact: np.ndarray) -> None:
-    """`exact` holds the unrounded distances from the first city."""
-    if np.abs(matrix[0, 1:] - exact).sum() > _MOST_ROUNDING * exact.sum():
-        source.warn(
-            f"its points are so close that TSPLIB's rounding flattens the distances (typically "
-            f"{np.median(exact):.2g}); pass rounding=False or --no-rounding to keep them exact"
-        )

@@ -7,12 +7,10 @@ import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad.formats.clock import checked_time_unit, clock_text, time_unit_of
-from pymoo_medad.formats.tables.quantities import unit_in
+from pymoo_medad.formats.units import unit_in
 from pymoo_medad.problems.costs import LARGEST_COST
 from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.rules import Rules
-
-MAX_PLACES = 5000
 
 
 def objectives(given: Any, table_names: list[str]) -> list[str]:
@@ -90,6 +88,16 @@ def amounts(what: str, given: Any, names: list[str], default: float, ends: list[
     return values
 
 
+def check_last_has_no_demand(given: Any, names: list[str], last: int) -> None:
+    """All routes end there, so none could be said to carry it."""
+    demands = _as_floats("demands", _by_stop("demands", given, names, 0.0))
+    if demands.shape == (len(names),) and demands[last] > 0:
+        raise ValueError(
+            f"{names[last]!r} has a demand of {demands[last]:g}, but all routes end there; to "
+            "deliver it, add a stop at that place with the demand, and give the end none"
+        )
+
+
 def windows(given: Any, names: list[str], depot: int, unit: str | None) -> np.ndarray | None:
     """NaN stands for no opening, or no closing."""
     if given is None:
@@ -137,7 +145,10 @@ def shipments(given: Any, names: list[str], ends: list[int]) -> list[tuple[int, 
     for start, end, amount in _relations("shipments", given, ("from", "to", "amount"), names):
         what = f"the shipment from {names[start]!r} to {names[end]!r}"
         if start in ends or end in ends:
-            raise ValueError(f"{what} must join two stops; what is loaded at the depot is a demand")
+            advice = "give it a stop of its own at that place"
+            if start == ends[0]:
+                advice = "what is loaded at the depot is a demand"
+            raise ValueError(f"{what} must join two stops; {advice}")
         checked.append((start, end, _checks.number(f"the amount of {what}", amount, 0)))
     return checked
 

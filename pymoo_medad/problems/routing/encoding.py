@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_medad._checks import MIN_CITIES
 from pymoo_medad.problems.routing.rules import Rules
 
 NONE = -1
@@ -36,6 +37,8 @@ def encoding_for(
 ) -> Encoding:
     n_stops = n_places - (1 if last is None else 2)
     n_vehicles = max(min(vehicles, n_stops), 1)  # more could never be used
+    if n_places < MIN_CITIES:  # an idle vehicle makes the permutation long enough
+        n_vehicles += 1
     size = n_places + n_vehicles - 1 + has_optional_stops
     skip_mark = size - 1 if has_optional_stops else NONE
     return Encoding(n_places, n_vehicles, depot, NONE if last is None else last, skip_mark, size)

@@ -58,8 +58,7 @@ def _add_times(network: Network, path: np.ndarray, row: np.ndarray) -> None:
     for k in range(1, len(path)):
         place = network.places[path[k]]
         now += network.tables[network.clock, path[k - 1], path[k]]
-        if k < len(path) - 1:
-            now = max(now, place.opens)
+        now = max(now, place.opens)
         row[LATENESS] += max(now - place.closes, 0.0)
         now += place.service
     row[MAKESPAN] = max(row[MAKESPAN], now - departure)
@@ -161,7 +160,7 @@ def visits_along(network: Network, path: list[int]) -> list[Visit]:
         opens, closes, service, demand, shipped, *_ = places[stop].item()
         leg = float(network.tables[network.clock, before, stop])
         arrival = now + (np.inf if leg == network.forbidden_cost else leg)
-        start = arrival if stop == network.end else max(arrival, opens)
+        start = max(arrival, opens)
         wait = 0.0 if start == arrival else start - arrival
         lateness = start - closes if start > closes else 0.0
         load += shipped - demand

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
@@ -12,11 +11,12 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from pymoo_medad import _checks
-from pymoo_medad.formats.cost_files import FilePath
 from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.routing.plan_data import PlanOptions
+from pymoo_medad.formats.source import FilePath
 from pymoo_medad.problems.annotations import as_labels, as_lon_lat, as_maps
 from pymoo_medad.problems.costs import as_costs
+from pymoo_medad.problems.fixed import check_assignment, fixed
 from pymoo_medad.problems.labelled import align
 from pymoo_medad.problems.routes import Route
 from pymoo_medad.problems.routing import arguments, encoding, evaluation, measures
@@ -30,8 +30,7 @@ from pymoo_medad.problems.tours.motsp import Tables
 
 PerStop = ArrayLike | Mapping[City, Any]
 """A value for each place, or a dictionary of them by name or position."""
-_LABELS = {"objective_names", "city_names"}
-_FIXED = {field.name for field in fields(Rules)} - _LABELS
+_RULES = {field.name for field in fields(Rules)}
 
 
 class MOVRP(Problem):
@@ -82,7 +81,8 @@ class MOVRP(Problem):
     Attributes
     ----------
     costs, table_names, objective_names, depot, vehicles, demands, windows, ...
-        The arguments, with places by position. They are fixed: assigning to one gives a warning.
+        The arguments, with places by position. All but `city_names` are fixed: assigning to one
+        raises AttributeError.
 
     Examples
     --------
@@ -121,6 +121,9 @@ class MOVRP(Problem):
         **kwargs: Any,
     ) -> None:
         _checks.keywords("MOVRP", kwargs, MOVRP.__init__, Problem.__init__)
+        if city_names is None:  # a subclass may have them as an attribute
+            city_names = getattr(self, "city_names", None)
+        own_labels = getattr(self, "objective_names", None)
         tables, table_names, names = _tables(costs, city_names)
         start = _checks.position("depot", depot, names)
         end = None if last is None else _checks.position("last", last, names)
@@ -135,6 +138,8 @@ class MOVRP(Problem):
 
         stop_prizes = per_stop("prizes", prizes, np.nan)
         is_unbounded = capacity is None or np.array_equal(capacity, math.inf)
+        if end is not None and demands is not None and not is_unbounded:
+            arguments.check_last_has_no_demand(demands, names, end)
         clock = arguments.clock(travel_time, table_names)
         unit = arguments.time_unit(time_unit, clock)
         rules = Rules(
@@ -161,7 +166,9 @@ class MOVRP(Problem):
 
         self._rules = vars(rules)  # plain values, so that a pickle names no internal class
         self._adopt_rules()
-        self.__dict__.update(self._rules)
+        self.__dict__.update({name: fixed(value) for name, value in self._rules.items()})
+        if own_labels is not None:
+            self.__dict__["objective_names"] = list(own_labels)
         size = self._fleet.encoding.size
         counts = {"n_obj": len(rules.objectives), "n_ieq_constr": len(self._fleet.bounds)}
         super().__init__(**{**counts, **kwargs}, n_var=size, xl=0, xu=size - 1, vtype=int)
@@ -175,10 +182,12 @@ class MOVRP(Problem):
         costs: Sequence[FilePath] | FilePath = (),
         *,
         objectives: Sequence[str] | str | None = None,
-        columns: Mapping[str, str | int | None] | None = None,
+        columns: Mapping[str, str | int | list[str] | None] | None = None,
+        units: Mapping[str, str] | None = None,
         sheet: str | None = None,
         speed: float | None = None,
-        rounding: bool = True,
+        shift: str | None = None,
+        rounding: bool | str = True,
         encoding: str | None = None,
         decimal: str | None = None,
         place_columns: Sequence[str | int] | None = None,
@@ -191,8 +200,8 @@ class MOVRP(Problem):
         Parameters
         ----------
         stops
-            A CSV or xlsx table with a row for each stop, the depot first. Or a file of VRPLIB,
-            Solomon, Li and Lim, OPLib or TSPLIB.
+            A table with a row for each stop, as CSV, xlsx or JSON. Or a file of VRPLIB, Solomon,
+            Li and Lim, OPLib or TSPLIB.
         costs
             Any files that `MOTSP.from_files` reads. Without them, "distance" is a straight line.
         objectives
@@ -200,11 +209,16 @@ class MOVRP(Problem):
         columns
             The heading of each role whose column cannot be told, or None to leave it out. The
             roles are "name", "demand", "opens", "closes", "window", "service", "prize", "after",
-            "ship to" and "amount".
+            "ship to" and "amount". "ignore" takes a list of headings.
+        units
+            The unit of a column of times, or of a table of costs, by its name: "seconds",
+            "minutes", "hours", "days", "clock" for 830 or 8.30, "m", "km" or "miles".
         sheet
-            The workbook's sheet with the stops; by default the first that has any.
+            The workbook's sheet with the stops, if several could be.
         speed
-            In km/h. It adds the table "duration", in minutes, to costs without travel times.
+            In km/h. It adds the table "duration" to costs without travel times.
+        shift
+            The depot's window, such as "8:00" or "8:00 - 17:00", in place of the table's.
         rounding, encoding, decimal, place_columns, coordinate_columns, no_road
             As in `MOTSP.from_files`.
         **kwargs
@@ -231,8 +245,9 @@ class MOVRP(Problem):
             place_columns=place_columns,
             coordinate_columns=coordinate_columns,
             no_road=no_road,
+            columns=columns or {},
         )
-        plan = PlanOptions(columns or {}, sheet, speed)
+        plan = PlanOptions(sheet, speed, shift, units or {})
         return cls(**keywords_from_files(stops, costs, options, plan, objectives, kwargs))
 
     def _adopt_rules(self) -> None:
@@ -242,12 +257,14 @@ class MOVRP(Problem):
         self._fleet = Fleet(Rules(**self._rules))
 
     def __setattr__(self, name: str, value: Any) -> None:
-        # A subclass with an evaluation of its own may use these names for its own ends.
-        if name in _FIXED and has_methods(self, _STOCK):
-            warnings.warn(
-                f"assigning to {name} does not change the plans; make the problem with {name}=",
-                stacklevel=2,
-            )
+        if name in _RULES and "_rules" in vars(self):
+            has_own_evaluation = not has_methods(self, _STOCK)
+            if name == "city_names":
+                value = fixed(as_labels(name, value, self._rules[name]))
+                self._rules = {**self._rules, name: list(value)}
+                self._adopt_rules()
+            elif not (name == "objective_names" and has_own_evaluation):
+                check_assignment(name, self._rules[name], has_own_evaluation)
         super().__setattr__(name, value)
 
     def routes(self, x: ArrayLike) -> list[list[int]]:
@@ -344,18 +361,26 @@ class MOVRP(Problem):
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update(_with_fixed_rules(state))
         self._adopt_rules()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MOVRP":
         # save_history copies the problem in every generation.
         memo.update({id(value): value for value in (self._rules, self._rules["costs"])})
         twin = memo[id(self)] = object.__new__(type(self))
-        twin.__dict__.update(copy.deepcopy(self.__getstate__(), memo), _fleet=self._fleet)
+        state = _with_fixed_rules(copy.deepcopy(self.__getstate__(), memo))
+        twin.__dict__.update(state, _fleet=self._fleet)
         return twin
 
 
 _STOCK = evaluation_of(MOVRP)
+
+
+def _with_fixed_rules(state: dict[str, Any]) -> dict[str, Any]:
+    """The attributes that are the rules, and not a subclass's own under such a name."""
+    rules = state["_rules"]
+    kept = [name for name in rules if isinstance(state.get(name), list | dict)]
+    return state | {name: fixed(state[name]) for name in kept if rules[name] == state[name]}
 
 
 def _tables(
@@ -364,10 +389,8 @@ def _tables(
     """The matrices, their names, and those of the places."""
     city_names = None if city_names is None else list(city_names)
     matrices, labels, keys = align(costs, "cost matrix", city_names=city_names)
-    tables = as_costs(matrices)
+    tables = as_costs(matrices, _checks.PLAN_SIZES)
     n_tables, n, _ = tables.shape
-    if n > arguments.MAX_PLACES:
-        raise ValueError(f"MOVRP takes up to {arguments.MAX_PLACES} places, not {n}")
     table_names = as_labels("costs", keys, [f"f{k + 1}" for k in range(n_tables)])
     return tables, table_names, as_labels("city_names", city_names, labels or [*map(str, range(n))])
 

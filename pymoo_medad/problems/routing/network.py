@@ -2,15 +2,15 @@
 
 Each kind of number is counted in whole units: cents for money with two decimals, and a fine binary
 grid for arbitrary floats. So sums are exact in any order. Two ways round one route cost the same,
-and 0.1 + 0.2 hours is not late for a closing at 0.3.
+and 0.1 + 0.2 hours is not late for a closing at 0.3. On the grid, amounts are rounded down and
+their bounds up, so that three thirds fit into one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import read_only
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, read_only
 from pymoo_medad.problems.routing import measures, relations
 from pymoo_medad.problems.routing.encoding import NONE, Encoding, encoding_of
 from pymoo_medad.problems.routing.rules import Rules
@@ -82,8 +82,17 @@ def _units_per_one(*arrays: np.ndarray) -> float:
     return 1.0
 
 
+def _counted(values: Any, units_per_one: float, is_bound: bool = False) -> np.ndarray:
+    counts = np.multiply(values, units_per_one)
+    if units_per_one == 1 or np.frexp(units_per_one)[0] != 0.5:  # decimals, which are no grid
+        return np.asarray(np.rint(counts))
+    return np.asarray(np.ceil(counts) if is_bound else np.floor(counts))
+
+
 def _counted_tables(rules: Rules, units: np.ndarray) -> tuple[np.ndarray, float]:
-    tables = np.rint(rules.costs * units[:, None, None])
+    tables = np.empty(rules.costs.shape)
+    for table, costs, own in zip(tables, rules.costs, units):
+        table[:] = _counted(costs, own)
     if not rules.closed and rules.last is None:
         tables[:, :, rules.depot] = 0.0
     is_forbidden = np.isinf(tables).any(axis=0)
@@ -113,14 +122,17 @@ def network_of(rules: Rules) -> Network:
     units[measures.MISSED] = _units_per_one(prizes)
 
     places = np.zeros(n, dtype=PLACE)
-    places["opens"], places["closes"] = np.rint(windows * units[measures.LATENESS]).T
-    places["service"] = np.rint(rules.service * units[measures.LATENESS])
-    places["demand"] = np.rint(rules.demands * load_unit)
-    places["prize"] = np.rint(prizes * units[measures.MISSED])
+    time_unit = units[measures.LATENESS]
+    places["opens"] = _counted(windows[:, 0], time_unit)
+    places["opens"][rules.depot] = _counted(windows[rules.depot, 0], time_unit, is_bound=True)
+    places["closes"] = _counted(windows[:, 1], time_unit, is_bound=True)
+    places["service"] = _counted(rules.service, time_unit)
+    places["demand"] = _counted(rules.demands, load_unit)
+    places["prize"] = _counted(prizes, units[measures.MISSED])
     places["is_required"] = np.isnan(rules.prizes)
     for start, end, amount in rules.shipments:
-        places["shipped"][start] += np.rint(amount * load_unit)
-        places["shipped"][end] -= np.rint(amount * load_unit)
+        places["shipped"][start] += _counted(amount, load_unit)
+        places["shipped"][end] -= _counted(amount, load_unit)
     if not rules.closed and rules.last is None:
         places["closes"][rules.depot] = np.inf
 
@@ -132,7 +144,7 @@ def network_of(rules: Rules) -> Network:
         places=places,
         end=rules.depot if rules.last is None else rules.last,
         clock=clock,
-        capacity=float(np.rint(rules.capacity * load_unit)),
+        capacity=float(_counted(rules.capacity, load_unit, is_bound=True)),
         earlier=_lists_of(rules, [(b, a) for a, b in relations.ordered_pairs(rules)]),
         deliveries=_lists_of(rules, relations.shipped_pairs(rules)),
         units=units,

@@ -1,6 +1,5 @@
 """From what routing files say, and the user beside them, to the keywords of `MOVRP`."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,12 +11,11 @@ import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad.formats.clock import SECONDS_IN
-from pymoo_medad.formats.cost_files import FilePath
 from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.routing.files import read_plan_files
 from pymoo_medad.formats.routing.plan_data import PlanOptions
-from pymoo_medad.formats.routing.times import seconds_of
-from pymoo_medad.formats.source import LOGGER
+from pymoo_medad.formats.source import LOGGER, FilePath
+from pymoo_medad.formats.tables.times import seconds_of
 from pymoo_medad.problems.routing import measures
 
 
@@ -36,21 +34,23 @@ def keywords_from_files(
     for_reader = {name: given.pop(name, None) for name in ("depot", "travel_time", "time_unit")}
     if isinstance(given.get("service"), str | Real):
         for_reader["service"] = given.pop("service")
-    plan = replace(plan, **for_reader)
+    in_force = {name: own for name, own in given.items() if own is not None}
+    if np.array_equal(in_force.get("capacity", 0), np.inf):
+        del in_force["capacity"]
+    plan = replace(plan, **for_reader, given=in_force)
     cost_paths = [costs] if isinstance(costs, str | PathLike) else list(costs or [])
-    data = read_plan_files(stops, cost_paths, options, plan)
+    data = read_plan_files(stops, cost_paths, replace(options, sizes=_checks.PLAN_SIZES), plan)
+    if data.costs.required_edges:
+        raise ValueError("the costs have fixed edges, which a plan does not support")
 
-    tables = data.costs
     keywords = {
-        "costs": dict(zip(tables.objective_names, tables.matrices)),
-        "city_names": tables.city_names,
-        "coordinates": tables.coordinates,
-        "lon_lat": tables.lon_lat,
+        "costs": {table.name: table.matrix for table in data.costs.tables},
+        "city_names": data.costs.places.labels,
+        "coordinates": [table.coordinates for table in data.costs.tables],
+        "lon_lat": data.costs.places.lon_lat,
         **data.rules,
         **given,
     }
-    if tables.required_edges:
-        raise ValueError("the costs have fixed edges, which a plan does not support")
     keywords["limits"] = data.rules.get("limits", {}) | limits_in_units(
         keywords, given.get("limits")
     )
@@ -90,7 +90,10 @@ def suggested_objectives(keywords: Mapping[str, Any]) -> list[str]:
     if isinstance(prizes, Mapping) or _at_stops(prizes, keywords, np.nan).any():
         return [main, "missed"]
     if keywords.get("vehicles", 1) != 1:
-        return [main, "vehicles" if has_windows else f"longest {clock or main}"]
+        # A driver's work is the service as well as the driving.
+        has_service = _at_stops(keywords.get("service"), keywords, 0).any() and clock is not None
+        balance = "makespan" if has_service else f"longest {clock or main}"
+        return [main, "vehicles" if has_windows else balance]
     return [main, "lateness"] if has_windows else tables[:2]
 
 
@@ -112,16 +115,14 @@ def _tell_what_binds_nothing(
     ends = [keywords.get("depot", 0)]
     if keywords.get("last") is not None:
         ends.append(_checks.position("last", keywords["last"], names))
-    for what, keyword in (("demand", "demands"), ("service time", "service"), ("prize", "prizes")):
+    for what, keyword in (("demand", "demands"), ("prize", "prizes")):
         values = in_files.get(keyword)
         if not isinstance(values, np.ndarray):
             continue
         for name in (names[end] for end in ends if values[end] > 0):
-            message = f"{path}: the {what} of {name!r} is left out, since routes start or end there"
-            if what == "prize":  # OPLib gives every depot one
-                LOGGER.info(message)
-            else:
-                warnings.warn(message, stacklevel=4)
+            LOGGER.info(
+                "%s: the %s of %r is no part of a route, which ends there", path, what, name
+            )
     has_loads = _at_stops(in_files.get("demands"), keywords, 0).any() or in_files.get("shipments")
     if has_loads and keywords.get("capacity") is None:
         LOGGER.info("%s: there is no capacity, so a vehicle can carry any load", path)

@@ -79,9 +79,10 @@ class Rules:
         return f"from {opens}" if opens_late else ""
 
     def measure_text(self, name: str, value: float) -> str:
+        """Rounded up, so that the figure, typed as a limit, admits the value."""
         if self.time_unit is not None and measures.is_time(name, self.travel_time):
-            return duration_text(value, self.time_unit)
-        return amount_text(value)
+            return duration_text(value, self.time_unit, rounds_up=True)
+        return amount_text(value, rounds_up=True)
 
     def counts(self, measure: str) -> bool:
         return measure in self.objective_names or measure in self.limits

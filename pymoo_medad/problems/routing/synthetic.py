@@ -8,7 +8,6 @@ import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad.formats.distances import euclidean, pairwise
-from pymoo_medad.problems.routing.arguments import MAX_PLACES
 from pymoo_medad.problems.routing.movrp import MOVRP
 
 _SIDE_KM = 30
@@ -57,7 +56,7 @@ def random_movrp(
     >>> problem.vehicles, problem.objective_names
     (3, ['km', 'makespan'])
     """
-    n = 1 + _checks.integer("n_stops", n_stops, _checks.MIN_CITIES - 1, MAX_PLACES - 1)
+    n = 1 + _checks.integer("n_stops", n_stops, _checks.MIN_CITIES - 1, _checks.PLAN_SIZES[-1] - 1)
     if vehicles is None:
         vehicles = math.ceil(n_stops / _STOPS_PER_VEHICLE) + 1
     vehicles = _checks.integer("vehicles", vehicles, 1)

@@ -1,8 +1,8 @@
 """The multi-objective travelling salesman problem."""
 
 import copy
-import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -12,13 +12,14 @@ from pymoo.core.problem import Problem
 from pymoo.problems.single.traveling_salesman import TravelingSalesman
 
 from pymoo_medad import _checks
-from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.cost_data import CostData, CostTable, Places
 from pymoo_medad.formats.cost_files import read_cost_files
 from pymoo_medad.formats.distances import euclidean, pairwise
 from pymoo_medad.formats.matching import merge
 from pymoo_medad.formats.options import Options
 from pymoo_medad.problems.annotations import as_labels, as_lon_lat, as_maps, as_points
 from pymoo_medad.problems.costs import Donated, as_costs, is_symmetric
+from pymoo_medad.problems.fixed import check_assignment, fixed
 from pymoo_medad.problems.labelled import align, order_of
 from pymoo_medad.problems.stock import evaluation_of, has_methods
 from pymoo_medad.problems.tours.constraints import TourConstraints
@@ -63,7 +64,7 @@ class MOTSP(Problem):
     symmetric
         Whether every cost is the same in both directions.
     closed, first, last, required_edges
-        The demands, with cities by position. They are fixed: assigning to one gives a warning.
+        The demands, with cities by position. Assigning to one raises AttributeError.
 
     Examples
     --------
@@ -97,7 +98,10 @@ class MOTSP(Problem):
         **kwargs: Any,
     ) -> None:
         _checks.keywords("MOTSP", kwargs, MOTSP.__init__, Problem.__init__)
-        city_names = None if city_names is None else list(city_names)
+        # A subclass may have its names as attributes.
+        city_names = getattr(self, "city_names", None) if city_names is None else list(city_names)
+        if objective_names is None:
+            objective_names = getattr(self, "objective_names", None)
         matrices, labels, keys = align(costs, "cost matrix", city_names=city_names)
         self.costs = as_costs(matrices)
         n_matrices, n, _ = self.costs.shape
@@ -117,15 +121,14 @@ class MOTSP(Problem):
             self.costs, self.city_names, closed, first, last, required_edges
         )
         if not demands.is_plain:
-            self.__dict__.update(_demands_by_name(demands, range(n)), _demands=demands.stored())
+            public = _demands_by_name(demands, range(n))
+            self.__dict__.update({name: fixed(value) for name, value in public.items()})
+            self._demands = demands.stored()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        # A subclass with an evaluation of its own may use these names for its own ends.
-        if name in _DEMANDS and has_methods(self, _STOCK[MOTSP]):
-            warnings.warn(
-                f"assigning to {name} does not change the tours; make the problem with {name}=",
-                stacklevel=2,
-            )
+        if name in _DEMANDS:
+            in_force = getattr(self, name) if self._demands else None
+            check_assignment(name, in_force, not has_methods(self, _STOCK[MOTSP]))
         super().__setattr__(name, value)
 
     @classmethod
@@ -169,7 +172,7 @@ class MOTSP(Problem):
         cls,
         paths: Sequence[str | PathLike[str]] | str | PathLike[str],
         *,
-        rounding: bool = True,
+        rounding: bool | str = True,
         encoding: str | None = None,
         decimal: str | None = None,
         place_columns: Sequence[str | int] | None = None,
@@ -186,7 +189,8 @@ class MOTSP(Problem):
         paths
             One file or several, each with one objective or more.
         rounding
-            Whether distances of TSPLIB files are rounded as TSPLIB prescribes.
+            Whether distances of TSPLIB files are rounded as the file says. "nearest" rounds them to
+            whole numbers, and "dimacs" cuts them to one decimal.
         encoding
             The encoding of text files, such as "cp1251", where it cannot be told.
         decimal
@@ -200,7 +204,7 @@ class MOTSP(Problem):
         objectives
             The cost columns, sheets or other objectives to keep, by name.
         no_road
-            The number or text that marks a missing road.
+            The number or text that marks a missing road. With inf, all numbers are real costs.
         positions
             A file of points for maps and GPX, which is no objective.
         **kwargs
@@ -227,11 +231,8 @@ class MOTSP(Problem):
             no_road=no_road,
         )
         data = read_cost_files(paths, options, positions)
-        if data.required_edges:
-            given = kwargs.get("required_edges")
-            own = [] if given is None else list(given)
-            kwargs["required_edges"] = [*data.required_edges, *own]
-        return cls._from_data(data, {"objective_names": data.objective_names, **kwargs})
+        data = replace(data, places=replace(data.places, names=data.places.labels))
+        return cls._from_data(data, {"objective_names": data.names, **kwargs})
 
     @classmethod
     def from_problems(cls, problems: Sequence[Problem], **kwargs: Any) -> "MOTSP":
@@ -253,26 +254,24 @@ class MOTSP(Problem):
         >>> MOTSP.from_problems([random_motsp(8, 1), random_motsp(8, 2)]).n_obj
         3
         """
-        parts = [(f"problem {k}", _as_cost_data(each, k)) for k, each in enumerate(problems)]
+        parts = [_as_cost_data(each, k) for k, each in enumerate(problems)]
         if not parts:
             raise ValueError("give at least one problem")
         demands = _shared_demands(problems, is_overruled=not kwargs.keys().isdisjoint(_DEMANDS))
-
-        name_sets = [set(map(_checks.name_key, data.city_names or [])) for _, data in parts]
-        leading_names = next(filter(None, name_sets), set())
-        for (_, data), names in zip(parts, name_sets):
-            if names.isdisjoint(leading_names):  # other words for the same cities
-                data.city_names = None
         return cls._from_data(merge(parts), {**demands, **kwargs})
 
     @classmethod
     def _from_data(cls, data: CostData, kwargs: dict[str, Any]) -> "MOTSP":
-        if (order := order_of(kwargs.get("city_names"), data.city_names)) is not None:
-            data.reorder(order)
-        found = _given(city_names=data.city_names, coordinates=data.coordinates)
-        problem = cls(data.matrices, **{**found, **kwargs})
-        if problem.lon_lat is None and data.lon_lat is not None:
-            problem.lon_lat = data.lon_lat
+        if (order := order_of(kwargs.get("city_names"), data.places.names)) is not None:
+            data = data.select(order)
+        if data.required_edges:
+            given = kwargs.get("required_edges")
+            kwargs["required_edges"] = [*data.required_edges, *([] if given is None else given)]
+        maps = [table.coordinates for table in data.tables]
+        found = _given(city_names=data.places.names, coordinates=maps)
+        problem = cls([table.matrix for table in data.tables], **{**found, **kwargs})
+        if problem.lon_lat is None and data.places.lon_lat is not None:
+            problem.lon_lat = data.places.lon_lat
         return problem
 
     @property
@@ -363,11 +362,14 @@ def _as_cost_data(problem: Problem, k: int) -> CostData:
             f"problem {k} is a {type(problem).__name__}; only a TravelingSalesman or "
             "an MOTSP without an evaluation of its own can be combined"
         )
-    if isinstance(problem, MOTSP):
-        matrices = list(problem.costs)
-        return CostData(matrices, [], problem.coordinates, problem.city_names, problem.lon_lat)
-    xy = problem.cities[:, :2] if problem.cities.shape[1] > 1 else None
-    return CostData([problem.D], [], [xy])
+    places = Places(f"problem {k}", problem.n_var)
+    if not isinstance(problem, MOTSP):
+        xy = problem.cities[:, :2] if problem.cities.shape[1] > 1 else None
+        return CostData(places, [CostTable("", problem.D, None, xy)])
+    maps = [] if problem.lon_lat is None else [problem.lon_lat]
+    places = replace(places, names=list(problem.city_names), maps=maps, on_earth=bool(maps))
+    pairs = zip(problem.costs, problem.coordinates)
+    return CostData(places, [CostTable("", matrix, None, xy) for matrix, xy in pairs])
 
 
 def _demands_by_name(constraints: TourConstraints, names: Sequence[Any]) -> dict[str, Any]:

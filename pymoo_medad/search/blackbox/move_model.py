@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel, read_only, subroutine, summing
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, inlined, kernel, read_only, subroutine, summing
 from pymoo_medad.problems.scales import typical_cost
 from pymoo_medad.search.blackbox.moves import N_KINDS, REVERSAL, SWAP, source
 from pymoo_medad.search.blackbox.parameters import ModelParameters

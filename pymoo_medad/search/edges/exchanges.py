@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, inlined, kernel, subroutine
 from pymoo_medad.search.edges.graph import Graph, edge_cost
 from pymoo_medad.search.edges.reporting import edge_signature
 from pymoo_medad.search.edges.tour_array import beside, load

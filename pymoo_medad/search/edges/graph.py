@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import Index, inlined, kernel, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import Index, by_reference, inlined, kernel, subroutine
 from pymoo_medad._jit.sorting import insert_sorted
 from pymoo_medad._rng import scramble
 from pymoo_medad.search.edges.candidate_sets import SIZE, CandidateSet

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, inlined, kernel, subroutine
 from pymoo_medad._rng import below, open_stream
 from pymoo_medad.search.edges.graph import Graph, edge_cost
 from pymoo_medad.search.edges.reporting import Reports, is_repeat, report, signature_of

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, inlined, kernel
 from pymoo_medad.archive.dominance import AHEAD, gap
 from pymoo_medad.problems.tours.kernels import sum_tour
 from pymoo_medad.search.edges.exchanges import Exchanges, Reach, collect

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, inlined, subroutine
 from pymoo_medad.search.edges.exchanges import MAX_EDGES
 from pymoo_medad.search.edges.tour_array import ORDER, place_of, wrap
 

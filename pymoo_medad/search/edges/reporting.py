@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, inlined, kernel, subroutine
 from pymoo_medad._rng import scramble
 from pymoo_medad.archive.dominance import AHEAD, FrontIndex, gap
 from pymoo_medad.problems.tours.kernels import sum_tour

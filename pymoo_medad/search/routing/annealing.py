@@ -36,7 +36,6 @@ class Cooling(NamedTuple):
     n_iterations: int
     first_temperature: float
     last_temperature: float
-    halt: np.ndarray
 
 
 @inlined
@@ -98,7 +97,7 @@ def _anneal(
     up = 1 + tuning.penalty_step * tuning.share_within_caps
     down = 1 - tuning.penalty_step * (1 - tuning.share_within_caps)
     for _ in range(cooling.n_iterations):
-        if cooling.halt[0]:
+        if plan.halt[0]:
             break
         most = cost_of(terrain, terms, current) + _allowance(plan, temperature)
         tries_graft = uniform(plan.random, 0) < tuning.share_grafted

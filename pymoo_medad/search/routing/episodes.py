@@ -27,6 +27,7 @@ from pymoo_medad.search.routing.parameters import EpisodeParameters
 from pymoo_medad.search.routing.terms import TERM
 from pymoo_medad.search.routing.terrain import Terrain, terrain_of, ties_of
 
+_MOST_PRIZE_RATIO = 50  # of the typical one to the smallest, which a huge one must not hide
 _MOST_STRICTNESS = 1e9
 
 
@@ -98,6 +99,13 @@ class EpisodePlanner:
             self._cap(episode, objective, 0.0)
         else:
             self._push(episode, objective)
+        return episode
+
+    def within_the_rules(self, rng: np.random.Generator) -> Episode:
+        """A greedy plan that breaks no rule if it can help it, in case the time is soon up."""
+        episode = self.at_end(0, None, 1, rng)
+        episode.rates = episode.rates * self._tuning.penalty_beside_absences
+        episode.terms["penalty"] = np.inf  # `update_terms` lowers it to the most
         return episode
 
     def with_fewer_vehicles(
@@ -178,7 +186,9 @@ class EpisodePlanner:
         network = self._fleet.network
         places = network.places
         amounts = np.ones(len(self._units))
-        amounts[MISSED] = _typical(places["prize"])
+        prizes = places["prize"]
+        smallest = prizes.min(where=prizes > 0, initial=np.inf)
+        amounts[MISSED] = min(_typical(prizes), _MOST_PRIZE_RATIO * smallest)
         amounts[OVERLOAD] = _typical(places["demand"] + np.abs(places["shipped"]))
         for measure in {*self._fleet.objectives, *self._fleet.bounds}:
             if measure in (LATENESS, measures.MAKESPAN) or measure >= measures.N_FIXED:

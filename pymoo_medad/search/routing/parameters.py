@@ -7,7 +7,7 @@ not to its nearest. Penalties are in natural rates, at which a typical amount co
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference
 
 
 @by_reference

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import Index, inlined, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import Index, by_reference, inlined, subroutine
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import (
     DISORDER,
@@ -65,9 +64,15 @@ class Plan(NamedTuple):
     counts: np.ndarray  # one record; the routes from `routes` on have never been used
     absences: np.ndarray  # of each place; see `absences.py`
     random: np.ndarray
+    halt: np.ndarray  # once the time is up, a stop is tried only at the ends of the routes
 
 
-def empty_plan(terrain: Terrain, stream: np.uint64, absences: np.ndarray | None = None) -> Plan:
+def empty_plan(
+    terrain: Terrain,
+    stream: np.uint64,
+    absences: np.ndarray | None = None,
+    halt: np.ndarray | None = None,
+) -> Plan:
     network = terrain.network
     n = network.encoding.n_places
     n_vehicles = network.encoding.n_vehicles
@@ -89,6 +94,7 @@ def empty_plan(terrain: Terrain, stream: np.uint64, absences: np.ndarray | None 
         counts=np.zeros(1, dtype=COUNTS),
         absences=np.ones(n) if absences is None else absences,
         random=np.array([stream], dtype=np.uint64),
+        halt=np.zeros(1, dtype=np.bool_) if halt is None else halt,
     )
 
 
@@ -272,10 +278,11 @@ def _refresh_times(terrain: Terrain, plan: Plan, number: int) -> None:
 
     last = nodes[end]
     closes = places[last.place].closes
+    now = max(now, places[last.place].opens) if is_used else now
     last.start = now if is_used else -np.inf
     last.latest = max(closes, last.start)
     last.time_to_end = 0.0
-    last.earliest_end = -np.inf
+    last.earliest_end = places[last.place].opens
     _set(plan, number, LATENESS, lateness + max(last.start - closes, 0.0))
     plan.values[number, MAKESPAN] = now - departure
     at = last.previous

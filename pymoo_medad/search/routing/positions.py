@@ -62,6 +62,8 @@ def _best_between(
 ) -> Offer:
     """Try the legs from one node of a route to a later one."""
     at, last = span
+    if plan.halt[0] and at != last:
+        at = plan.nodes[last].previous
     while at != last:
         price = _guiding_detour(terrain, plan, stop, at)
         if price < best.price:
@@ -232,8 +234,11 @@ def best_pair_position(
             if has_tried_unused:
                 continue
             has_tried_unused = True
-        _note_least_detours(terrain, plan, partner, route)
-        at = start_of(terrain, route)
+        if plan.halt[0]:
+            at = plan.nodes[end_of(terrain, route)].previous
+        else:
+            _note_least_detours(terrain, plan, partner, route)
+            at = start_of(terrain, route)
         while at != end_of(terrain, route):
             if _guiding_detour(terrain, plan, stop, at) < best.price:
                 best = _best_for_partner(terrain, plan, terms, tuning, stop, at, best)

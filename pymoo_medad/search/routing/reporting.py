@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, subroutine
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, inlined, subroutine
 from pymoo_medad.archive.dominance import AHEAD, FrontIndex, gap
 from pymoo_medad.problems.routing.fleet import Fleet
 from pymoo_medad.search.routing.plan import Plan, write_permutation

@@ -111,11 +111,18 @@ class RoutingSearch:
             for _ in range(self._parameters.n_polished):
                 episode = self._planner.polishing(n_iterations, rng)
                 stretches.append((episode, n_iterations, episode.progress))
+        n_annealed = len(stretches)
+        if self._n_generations == 0 and len(self.archive) == 0:
+            stretches.append((self._planner.within_the_rules(rng), 0, 0.0))
         self._n_generations += 1
+        # Few plans are handed in once the front has settled, so a count alone would take hours.
+        budget = generation.budget
+        is_counted = budget.evaluations_left < math.inf and budget.deadline == math.inf
+        self.is_exhausted = is_counted and self._n_generations >= self.stopping_rule()[1]
 
         with alarm(generation.budget.deadline) as halt:
             jobs = [self._job(*stretch, halt, rng) for stretch in stretches]
-            reports = generation.threads.map(jobs)
+            reports = generation.threads.map(jobs[n_annealed:] + jobs[:n_annealed])
         found = np.concatenate([report.found for report in reports])
         if len(found) > 0:
             return found
@@ -215,8 +222,8 @@ class RoutingSearch:
         lessons = lessons_from(self._fleet.encoding, self._teachers(episode, rng))
 
         def run() -> Report:
-            cooling = Cooling(n_iterations, *temperatures, halt)
-            plan = empty_plan(terrain, stream, episode.absences)
+            cooling = Cooling(n_iterations, *temperatures)
+            plan = empty_plan(terrain, stream, episode.absences, halt)
             moves = self._parameters.moves
             start = episode.permutation
             anneal(terrain, plan, start, episode.terms, lessons, cooling, moves, report)

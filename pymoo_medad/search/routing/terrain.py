@@ -6,8 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from pymoo_medad._jit import read_only
-from pymoo_medad._jit.references import by_reference
+from pymoo_medad._jit import by_reference, read_only
 from pymoo_medad.problems.routing import measures, relations
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.fleet import Fleet

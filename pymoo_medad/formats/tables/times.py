@@ -1,4 +1,4 @@
-"""One cell that holds a time of day, a window or a duration, as people write them.
+"""One cell that holds a time of day or a window, as people write them.
 
 Each function raises a ValueError with the cause, to which its caller adds the place.
 """
@@ -10,12 +10,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pymoo_medad.formats.clock import DAY
+from pymoo_medad.formats.tables.cells import Cell
 from pymoo_medad.formats.tables.quantities import spelling_of
 
 _LONGEST = 120
 _LAST_HOUR = 48  # timetables write 25:30 for the next morning
-# What a spreadsheet's times of over 24 hours come as, each with the days that it stands for
-_EPOCH_DAYS = {"1899-12-30": 0, "1899-12-31": 0, "1900-01-01": 1, "1900-01-02": 2}
 
 _DATE = (
     r"[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}(?:[0-9]{2})?"
@@ -35,9 +34,6 @@ _ONLY_CLOSING = re.compile(r"(?:before|by|until|till|bis|vor|avant|<=?|≤|[-–
 _ONLY_OPENING = re.compile(r"(?:after|from|ab|nach|après|>=?|≥) ?(.+)|(.+?) ?[-–—]")
 _OPENING_WORD = re.compile(r"^(?:from|between|von|de|van) ")
 _BARE = re.compile(r"[0-9]{1,15}(?:[.,][0-9]{1,20})?")
-_SPAN = re.compile(
-    r"(?:([0-9]{1,2}) days?, )?([0-9]{1,3})[:h]([0-5][0-9])(?::([0-5][0-9][.0-9]*))?"
-)
 
 
 class Moment(NamedTuple):
@@ -46,33 +42,51 @@ class Moment(NamedTuple):
     seconds: float
     date: str = ""
     zone: str = ""
+    may_be_pm: bool = False
+    """It has neither AM nor PM, nor is it written as on a clock of 24 hours."""
 
 
 def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text[:_LONGEST]).casefold().split())
 
 
-def moment_of(text: str) -> Moment | None:
-    """None, if the text is no clock time. A bare number is none."""
-    plain = _plain(text)
+def moment_of(cell: Cell) -> Moment | None:
+    """None, if the cell is no clock time. A bare number is none, and nor is a date alone."""
+    if isinstance(cell, datetime.timedelta):
+        seconds = round(cell.total_seconds())  # a spreadsheet's 8:30 may be a little short
+        return Moment(seconds, may_be_pm=0 < seconds < DAY / 2)
+    if isinstance(cell, datetime.datetime):
+        since_midnight = cell - datetime.datetime.combine(cell, datetime.time())
+        return Moment(round(since_midnight.total_seconds()), cell.date().isoformat())
+    plain = _plain(str(cell))
     match = _TIME.fullmatch(_NAMED_TIMES.get(plain, plain))
     if match is None:
         return None
-    is_marked = match["mark"] in (":", "h") or match["meridiem"] or match["word"] or match["date"]
-    if not is_marked and not re.fullmatch("0[0-9]{3}", plain):
+    is_marked = match["meridiem"] or match["word"] or match["date"]
+    if not is_marked and match["mark"] not in (":", "h"):
         return None
     hours = int(match["hours"])
     minutes = int(match["minutes"] or 0)
-    seconds = float((match["seconds"] or "0").replace(",", "."))
-    if hours > (12 if match["meridiem"] else _LAST_HOUR) or minutes >= 60 or seconds >= 60:
-        raise ValueError(f"{text!r} is no time of day")
+    seconds = round(float((match["seconds"] or "0").replace(",", ".")))
+    if hours > (12 if match["meridiem"] else _LAST_HOUR) or minutes >= 60 or seconds > 60:
+        raise ValueError(f"{cell!r} is no time of day")
     if match["meridiem"]:
         hours = hours % 12 + 12 * match["meridiem"].startswith("p")
-    date = match["date"] or ""
-    days = int(match["days"] or match["later"] or _EPOCH_DAYS.get(date, 0))
-    # A spreadsheet's 8:30 may be a few microseconds short.
-    total = round(days * DAY + hours * 3600 + minutes * 60 + seconds)
-    return Moment(total, "" if date in _EPOCH_DAYS else date, match["zone"] or "")
+    total = int(match["days"] or match["later"] or 0) * DAY + hours * 3600 + minutes * 60 + seconds
+    may_be_pm = not is_marked and 0 < total < DAY / 2
+    return Moment(total, match["date"] or "", match["zone"] or "", may_be_pm)
+
+
+def is_date(cell: Cell) -> bool:
+    """One without a time of day."""
+    return type(cell) is datetime.date or re.fullmatch(_DATE, str(cell)) is not None
+
+
+def has_clock_time(cell: Cell) -> bool:
+    """As a time, or in a window."""
+    with suppress(ValueError):
+        return bool(moment_of(cell) or any(map(moment_of, ends_of_window(str(cell)))))
+    return len(re.findall(r"\b[0-9]{1,2}:[0-9]{2} ?[-–]", str(cell))) > 1  # several windows
 
 
 def means_any_time(text: str) -> bool:
@@ -118,23 +132,20 @@ def _sharing_words(opening: str, closing: str) -> tuple[str, str]:
         starts, ends = ((int(m["hours"]) % 12, m["minutes"] or "00") for m in (first, second))
         is_pm = second["meridiem"].startswith("p") == (starts <= ends)
         opening += " pm" if is_pm else " am"
+    if first["meridiem"] and _BARE.fullmatch(closing) and int(second["hours"]) <= 12:
+        closing = f"{second['hours']}:{second['minutes'] or '00'}"
     if first["date"] and not second["date"]:
         closing = f"{first['date']} {closing}"
     return opening, closing
 
 
 def seconds_of(text: str) -> float | None:
-    """For 15 min, 1 h 30 min, 1h30 or 0:15. None, if the text is no duration with a unit."""
-    plain = _plain(text)
-    if match := _SPAN.fullmatch(plain):
-        days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
-        return round(days * DAY + hours * 3600 + minutes * 60 + seconds)
-    # Of a duration, m can only mean minutes.
-    spelling = spelling_of(re.sub(r"(?<=[0-9]) ?[m'′](?![a-z])", " min", plain))
+    """For an option's 15 min, 1 h 30 min, 1h30 or 0:15. None, if it is no duration with a unit."""
+    spelling = spelling_of(_plain(text), "time")
     if spelling is None or spelling.kind != "time" or spelling.sign < 0:
         return None
     with suppress(ValueError):
-        amounts = [(float(amount.replace(",", ".")), unit) for amount, unit in spelling.terms]
+        amounts = [(float(str(amount).replace(",", ".")), unit) for amount, unit in spelling.terms]
         return sum(amount * float(60 * unit.size) for amount, unit in amounts)
     return None
 

@@ -1,0 +1,96 @@
+"""Which row of a table of stops is the depot."""
+
+import re
+
+import numpy as np
+
+from pymoo_medad import _checks
+from pymoo_medad.formats.options import option
+from pymoo_medad.formats.routing.stops import Stops
+from pymoo_medad.formats.tables.roles import KIND
+from pymoo_medad.formats.words import words_in
+
+_DEPOT = "(?:depot|deposito|betriebshof)"
+_BASE = f"(?:{_DEPOT}|warehouse|yard|base|hub|dc|hq|lager|home|start|origin)"
+_SURE = re.compile(rf"(?:main |central |the )?{_DEPOT}(?: \d+| [a-z])?")
+_LIKELY = re.compile(rf"{_BASE}(?: \d+)?|{_DEPOT} (?!road|rd|street|st|lane)\w+")
+_POSSIBLE = re.compile(rf".*\b{_BASE}\b.*")
+_YES = re.compile("yes|y|true|1|x|ja|oui")
+
+
+def find_depot(stops: Stops, given: str | int | None, first_in_costs: str | None) -> int:
+    """The row that an option, a column or its name marks; or else the first.
+
+    `first_in_costs` is the place that a table of costs starts with, if no stop is called so.
+    """
+    marked = _marked(stops)
+    if given is not None:
+        return _checks.position("depot", given, stops.places.labels)
+    has_order = _has_order(stops)
+    phrases = [" ".join(words_in(name)) for name in stops.places.labels]
+    spots = stops.places.maps[0] if stops.places.maps else np.arange(len(phrases))[:, None]
+
+    def called(pattern: re.Pattern[str]) -> list[int]:
+        """Of rows at one spot, such as the start and the return, only the first counts."""
+        is_free = ~has_order | (pattern is _SURE)
+        rows = [
+            row for row, phrase in enumerate(phrases) if is_free[row] and pattern.fullmatch(phrase)
+        ]
+        return [
+            row for k, row in enumerate(rows) if not (spots[rows[:k]] == spots[row]).all(1).any()
+        ]
+
+    sure, likely, possible = called(_SURE), called(_LIKELY), called(_POSSIBLE)
+    sure = [row for row in sure if row == 0 or not (has_order[row] and 0 in possible)]
+    named_depots = [row for row in likely if phrases[row].startswith("depot")]
+    candidates = marked or sorted({*sure, *named_depots} if sure or 0 in likely else ())
+    if not candidates and not has_order[0] and (0 in possible or not likely):
+        candidates = [0] if first_in_costs is None or 0 in possible else []
+    elif not candidates and has_order[0] and first_in_costs is None:
+        candidates = (likely or possible) if len(likely or possible) == 1 else []
+    if len(candidates) == 1:
+        return candidates[0]
+
+    names = stops.places.labels
+    if candidates:
+        listed = _checks.listing([names[row] for row in candidates])
+        cause = f"{listed} all look like depots, but a plan has one, and visits the others"
+    elif has_order[0]:
+        cause = f"the first row, {names[0]!r}, would be the depot, but it has an order"
+    else:
+        cause = f"the first row, {names[0]!r}, would be the depot, but another place looks like it"
+    idle = np.flatnonzero(~has_order).tolist() if has_order.any() else []
+    offered = [names[row] for row in candidates or dict.fromkeys([*likely, *idle[:2], 0])]
+    offered = [*filter(None, [first_in_costs]), *offered][:5]
+    remedies = "; or pass ".join(option("depot", name) for name in offered)
+    raise stops.source.error(
+        f"{cause}; put the depot in the first row, or pass {remedies}", stops.table.rows[0].line
+    )
+
+
+def _marked(stops: Stops) -> list[int]:
+    """By a column such as "type", or "is depot". A warehouse may be a customer too."""
+    has_order = _has_order(stops)
+    marked = set()
+    for column in stops.table.unclaimed:
+        if KIND.rank(column.heading) is None:
+            continue
+        phrases = [" ".join(words_in(label)) for label in column.labels]
+        pattern = _YES if "depot" in column.heading.casefold() else _SURE
+        rows = [row for row, phrase in enumerate(phrases) if pattern.fullmatch(phrase)]
+        bases = [row for row, phrase in enumerate(phrases) if re.fullmatch(_BASE, phrase)]
+        if not rows and len(bases) == 1 and not has_order[bases[0]]:
+            rows = bases
+        if 0 < len(rows) < len(phrases):
+            column.role = "depot"
+            marked.update(rows)
+    return sorted(marked)
+
+
+def _has_order(stops: Stops) -> np.ndarray:
+    """For each row, whether it asks for something that only a customer does."""
+    demands = stops.rules["demands"]
+    has_order = (demands > 0) | (stops.rules["prizes"] > 0)
+    for start, _, _ in stops.rules["shipments"]:
+        has_order[start] = True
+    return np.asarray(has_order)

@@ -1,0 +1,60 @@
+"""Giving each column of a table at most one of some declared roles."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from pymoo_medad import _checks
+from pymoo_medad.formats.options import option
+from pymoo_medad.formats.tables.records import Column, Table
+from pymoo_medad.formats.tables.roles import Role
+
+IGNORE = "ignore"
+
+
+def how_to_name(role: str, column: Column) -> str:
+    return option("columns", {role: column.title})
+
+
+def claim_stated(table: Table, names: Sequence[str]) -> dict[str, Column | None]:
+    """The roles that `columns=` gives. None stands for one that it takes away."""
+    stated: dict[str, Column | None] = {}
+    known = [*names, IGNORE]
+    for given, headings in table.source.options.columns.items():
+        role = known[_checks.position("columns", re.sub("[-_]", " ", str(given)), known)]
+        for heading in headings if isinstance(headings, list | tuple) else [headings]:
+            column = None if heading in (None, "") else table.chosen(f"the {role}", heading)
+            stated[role] = column
+            if column is not None:
+                column.role = role
+    return stated
+
+
+def claim(
+    table: Table,
+    roles: Sequence[Role],
+    stated: dict[str, Column | None],
+    fits: Callable[[Column, Role], bool],
+) -> dict[str, Column]:
+    """The column of each role that the table has. Where several could be, a role's own name wins."""
+    rivals: dict[Role, list[Column]] = {}
+    for column in table.unclaimed:
+        fitting = [r for r in roles if r.rank(column.heading) is not None and fits(column, r)]
+        if role := min(fitting, key=lambda role: not role.lists(column.heading), default=None):
+            rivals.setdefault(role, []).append(column)
+    claimed = {role: column for role, column in stated.items() if column and role != IGNORE}
+    for role, columns in rivals.items():
+        named_so = [column for column in columns if role.rank(column.heading) == 0]
+        if role.name in stated or named_so:
+            for column in columns:
+                column.role = IGNORE
+        if role.name in stated:
+            continue
+        best, *others = named_so or columns
+        if others:
+            titles = _checks.listing([column.title for column in (best, *others)])
+            remedies = "; or pass ".join(how_to_name(role.name, own) for own in (best, *others))
+            cause = f"the columns {titles} may each have the role {role.name!r}; pass {remedies}"
+            raise table.source.error(cause, table.line)
+        best.role = role.name
+        claimed[role.name] = best
+    return claimed
