@@ -69,9 +69,9 @@ for name, res in results.items():
 # %%
 # The answer
 # ----------
-# `MemeticMEDAD` helps: it has the highest hypervolume, though NSGA-II finds some good orders too.
+# Yes. `MemeticMEDAD` is level with NSGA-II here, and which of the two is ahead depends on the seed.
 # It learns from its evaluations what matters in a problem, which here is a job's position. The
-# published MEDA/D knows only which job follows which, and falls behind.
+# published MEDA/D knows only which job follows which, and falls far behind both.
 
 best = results["MemeticMEDAD"]
 row = choose(best)

@@ -130,6 +130,7 @@ class Plain:
         if not self.end:
             return visits, now, 0
         now += self.costs["minutes"][route[-1]][self.end[0]]
+        now = max(now, self.windows[self.end[0]][0])
         return visits, now, max(now - self.windows[self.end[0]][1], 0)
 
     def judge(self, routes):

@@ -121,26 +121,27 @@ def _add_object(contents: Contents, source: Source, document: Record) -> None:
 
 def _add_keys(contents: Contents, source: Source, document: Record) -> None:
     """Lists with an entry for each place are the columns of one table."""
+    document = {key: own for key, own in document.items() if key not in _ABOUT_THE_FILE.split()}
     sizes = [len(rows) for key, rows in document.items() if is_square(rows) and not _is_role(key)]
     sizes += [data.places.count for data in contents.costs]
+    listed = {key: own for key, own in document.items() if is_list_of(dict, own) and len(own) > 1}
     lists = {key: own for key, own in document.items() if _is_column(key, own)}
-    n = next(iter(sizes), max(map(len, lists.values()), default=0))
+    n = next(iter(sizes), max(map(len, (listed or lists).values()), default=0))
     columns = {key: own for key, own in lists.items() if len(own) == n > 1}
-    if not sizes and not any(is_known(key) or is_grid(own) for key, own in columns.items()):
-        columns = {}
-    if len(columns) == 1 and not sizes and is_grid([*columns.values()][0]):
-        columns = {}  # a table in itself
+    if not (sizes or listed) and (len(columns) < 2 or not any(map(is_known, columns))):
+        columns = {}  # a lone array is a table in itself
+    rows = [dict(zip(columns, own)) for own in zip(*columns.values())]
+    if rows and (key := next((key for key, own in listed.items() if len(own) == n), None)):
+        document[key] = [row | record for row, record in zip(rows, listed[key])]
+    elif rows:
+        contents.grids.append(grid_of_records(source, [*map(records.flattened, rows)]))
     for key, value in document.items():
-        if key not in columns:
-            n_parts = len(contents.grids) + len(contents.costs)
-            is_stray = bool(sizes) and is_grid(value) and len(value[0]) < len(value) != n
-            if key not in _ABOUT_THE_FILE.split() and not is_stray:
-                _add(contents, source.part("key", key), value)
-            if n_parts == len(contents.grids) + len(contents.costs):
-                contents.settings[key] = value
-    if columns:
-        rows = [records.flattened(dict(zip(columns, own))) for own in zip(*columns.values())]
-        contents.grids.append(grid_of_records(source, rows))
+        n_parts = len(contents.grids) + len(contents.costs)
+        is_stray = (sizes or listed) and is_grid(value) and len(value) != n and not is_square(value)
+        if key not in columns and not is_stray:
+            _add(contents, source.part("key", key), value)
+        if key not in columns and n_parts == len(contents.grids) + len(contents.costs):
+            contents.settings[key] = value
 
 
 def _is_role(key: str) -> bool:
@@ -148,7 +149,7 @@ def _is_role(key: str) -> bool:
 
 
 def _is_column(key: str, value: Any) -> bool:
-    if not isinstance(value, list) or dict in map(type, value) or key in _ABOUT_THE_FILE.split():
+    if not isinstance(value, list) or dict in map(type, value):
         return False
     return not is_grid(value) or (len(value[0]) == 2 and (len(value) != 2 or _is_role(key)))
 

@@ -5,7 +5,7 @@ from typing import Any
 from pymoo_medad.formats.json_sources.values import Record, is_list_of, position_in
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables.cells import Pair
-from pymoo_medad.formats.tables.roles import axes_in, is_known, located
+from pymoo_medad.formats.tables.roles import POSITION, axes_in, is_known, located
 
 _CONTENT = {"features", "geometry", "geometries", "coordinates"}
 GEOJSON_KEYS = {"type", "properties", "crs", *_CONTENT}
@@ -37,15 +37,16 @@ def _as_text(items: list[Any]) -> str:
 
 
 def is_one_place(document: Record) -> bool:
-    """Whether it has a position, and holds no list of other places."""
+    """Whether it has one position, and is no wrapper of other places."""
     flat = flattened(document)
     n_axes = sum(len(axes_in(key)[0]) for key in flat)
-    has_position = n_axes >= 2 or any(isinstance(value, Pair) for value in flat.values())
-    inner = [value for value in document.values() if isinstance(value, list | dict)]
-    is_small = all(len(own) <= 3 and not is_list_of(dict, own) for own in inner)
-    has_lists = any(isinstance(own, list) and axes_in(key)[0] for key, own in document.items())
-    is_wrapper = len(inner) == len(document) and not any(map(is_known, document))
-    return has_position and is_small and n_axes <= 3 and not (has_lists or is_wrapper)
+    has_pair = any(
+        isinstance(own, Pair) and POSITION.rank(key) is not None for key, own in flat.items()
+    )
+    lists = {key: own for key, own in document.items() if isinstance(own, list)}
+    holds_many = any(len(own) > 2 or is_list_of(dict, own) for own in lists.values())
+    is_wrapper = all(isinstance(own, dict) and not is_known(key) for key, own in document.items())
+    return (2 <= n_axes <= 3 or has_pair) and not (holds_many or is_wrapper)
 
 
 def by_name(source: Source, document: Record) -> list[Record] | None:

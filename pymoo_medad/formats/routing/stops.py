@@ -94,6 +94,8 @@ class Stops:
             headings = [other.heading for other in self.table.columns]
             has_names = any(own.rank(text) is not None for own in NAMING for text in headings)
             return has_names or not all(column.labels)
+        if role.name == key == "amount":
+            return self._amount_is_shipped
         if role.name == "day":
             return all(not is_number(cell) for cell in column.sample)
         if role is DEMAND:
@@ -131,10 +133,6 @@ class Stops:
 
     def _shipments(self, demands: np.ndarray) -> list[tuple[int, int, float]]:
         """Without a column of amounts, a stop's demand is what it ships, and is taken away."""
-        for column in self.table.unclaimed if self._amount_is_shipped else []:
-            if keys_of(column.heading)[0] == "amount" and "amount" not in self.columns:
-                column.role = "amount"
-                self.columns["amount"] = column
         amounts = self._numbers("amount")
         shipments = []
         for row, targets in enumerate(self._stops_named_in("ship to")):

@@ -82,6 +82,7 @@ def _aligned(grid: Grid, header: Row, labels: set[str], column: int, width: int)
     """A header may lack the corner, or between blanks have several words in it."""
     names = [cell for cell in header.cells if key_of(cell) in labels]
     lacks_corner = header.cell(column) in names[:1] and len(header.cells) <= width
+    lacks_corner &= len({*map(key_of, names)}) == len(names)
     lacks_corner &= 2 * len(names) > len(header.cells) + 1  # or else it is an edge
     if lacks_corner and (len(header.cells) < width or not any(map(is_amount, header.cells))):
         return header._replace(cells=["", *header.cells])

@@ -18,6 +18,7 @@ from pymoo_medad.formats.tables.roles import (
     NAME,
     NOTE,
     NUMBER,
+    POSITION,
     Role,
     axes_in,
     is_known,
@@ -26,7 +27,6 @@ from pymoo_medad.formats.tables.roles import (
 _NUMBER = r"([-+]?[0-9]{1,12}[.,][0-9]{1,20}|[-+]?[0-9]{1,12}(?![.,]?[0-9]))°?"
 _PAIR = re.compile(rf"(?i)(?:point)? ?[(\[]? ?{_NUMBER} ?[,;/ ] ?{_NUMBER} ?[)\]]?")
 _STATED_AXIS = re.compile(r"(?i)(lat|lon|x|y)=")
-_POSITION = Role("position", "location coordinate coord gps wkt geometry point pos")
 _REGION = 4  # degrees of one region lie this many times as far from 0 as from each other
 
 
@@ -110,7 +110,7 @@ def _in_one_cell(table: Table) -> Axes | None:
     for column in table.unclaimed:
         axes = axes_in(column.heading)[0]
         pairs = [pair for pair in map(_halves, column.sample) if pair]
-        is_headed = len(axes) == 2 or _POSITION.rank(column.heading) is not None
+        is_headed = len(axes) == 2 or POSITION.rank(column.heading) is not None
         may_be = is_headed or ("." in str(pairs) and not is_known(column.heading))
         if 2 * len(pairs) <= len(column.sample) or not may_be:
             continue

@@ -58,6 +58,7 @@ NUMBER = Role(
 )
 ADDRESS = Role("address", "addresse adresse anschrift", "address", f"{_PLACE} street full")
 NAMING = (NAME, NUMBER, ADDRESS)
+POSITION = Role("position", "location coordinate coord gps wkt geometry point pos")
 FROM = Role("from", "source origin fromcity cityfrom", "from origin", f"{_PLACE} id name")
 TO = Role("to", "target destination tocity cityto", "to destination", f"{_PLACE} id name")
 

@@ -79,7 +79,8 @@ def moment_of(cell: Cell) -> Moment | None:
 
 def is_date(cell: Cell) -> bool:
     """One without a time of day."""
-    return type(cell) is datetime.date or re.fullmatch(_DATE, str(cell)) is not None
+    has_one_separator = len(set(re.findall("[-/.]", str(cell)))) == 1  # unlike 8.30-17
+    return has_one_separator and re.fullmatch(_DATE, str(cell)) is not None
 
 
 def has_clock_time(cell: Cell) -> bool:

@@ -89,12 +89,11 @@ def amounts(what: str, given: Any, names: list[str], default: float, ends: list[
 
 
 def check_last_has_no_demand(given: Any, names: list[str], last: int) -> None:
-    """All routes end there, so none could be said to carry it."""
-    demands = _as_floats("demands", _by_stop("demands", given, names, 0.0))
-    if demands.shape == (len(names),) and demands[last] > 0:
+    """An array needs an entry for each end, but a dictionary names only what it means."""
+    if isinstance(given, Mapping) and (demand := _by_stop("demands", given, names, 0.0)[last]):
         raise ValueError(
-            f"{names[last]!r} has a demand of {demands[last]:g}, but all routes end there; to "
-            "deliver it, add a stop at that place with the demand, and give the end none"
+            f"{names[last]!r} has a demand of {demand:g}, but all routes end there; to deliver "
+            "it, add a stop at that place with the demand, and give the end none"
         )
 
 

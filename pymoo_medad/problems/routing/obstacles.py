@@ -11,7 +11,7 @@ _MOST_SPELT_OUT = 200
 
 
 def _passes(values: np.ndarray, bounds: np.ndarray | float) -> np.ndarray:
-    return np.asarray(values > bounds + _ROUNDING * np.abs(bounds))
+    return np.asarray(values > bounds + _ROUNDING * np.abs(np.nan_to_num(bounds, neginf=0)))
 
 
 def too_heavy(rules: Rules) -> dict[int, str]:
@@ -43,7 +43,8 @@ def _least(
         if waiting[stop] or arrival[stop] == np.inf:
             break
         waiting[stop] = np.inf
-        np.minimum(arrival, max(arrival[stop], opens[stop]) + service[stop] + table[stop], arrival)
+        departure = max(arrival[stop], opens[stop]) + service[stop]
+        arrival = np.minimum(arrival, departure + table[stop])
     return arrival
 
 

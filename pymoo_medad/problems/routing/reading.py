@@ -17,6 +17,7 @@ from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.source import LOGGER, FilePath
 from pymoo_medad.formats.tables.times import seconds_of
 from pymoo_medad.problems.routing import measures
+from pymoo_medad.problems.routing.arguments import check_last_has_no_demand
 
 
 def keywords_from_files(
@@ -55,7 +56,7 @@ def keywords_from_files(
         keywords, given.get("limits")
     )
     keywords["objectives"] = suggested_objectives(keywords) if objectives is None else objectives
-    _tell_what_binds_nothing(stops, data.rules, keywords)
+    _check_the_ends(stops, data.rules, keywords)
     return keywords
 
 
@@ -108,13 +109,18 @@ def _at_stops(values: Any, keywords: Mapping[str, Any], nothing: float) -> np.nd
     return np.delete(is_given, keywords.get("depot", 0))
 
 
-def _tell_what_binds_nothing(
+def _check_the_ends(
     path: FilePath, in_files: Mapping[str, Any], keywords: Mapping[str, Any]
 ) -> None:
     names = list(keywords["city_names"])
     ends = [keywords.get("depot", 0)]
     if keywords.get("last") is not None:
         ends.append(_checks.position("last", keywords["last"], names))
+    demands = in_files.get("demands")
+    has_capacity = keywords.get("capacity") is not None
+    if ends[-1] != ends[0] and demands is keywords.get("demands") and has_capacity:
+        by_stop = dict(enumerate([] if demands is None else demands))
+        check_last_has_no_demand(by_stop, names, ends[-1])
     for what, keyword in (("demand", "demands"), ("prize", "prizes")):
         values = in_files.get(keyword)
         if not isinstance(values, np.ndarray):
@@ -124,5 +130,5 @@ def _tell_what_binds_nothing(
                 "%s: the %s of %r is no part of a route, which ends there", path, what, name
             )
     has_loads = _at_stops(in_files.get("demands"), keywords, 0).any() or in_files.get("shipments")
-    if has_loads and keywords.get("capacity") is None:
+    if has_loads and not has_capacity:
         LOGGER.info("%s: there is no capacity, so a vehicle can carry any load", path)
