@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from pymoo_medad._legacy.modules import register_old_modules
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 register_old_modules()
 
 if TYPE_CHECKING:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -78,3 +79,32 @@ def test_the_bounds_check_refuses_a_negative_index():
     run = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
     assert run.stdout.strip() == b"2"
     assert b"IndexError" in run.stderr
+
+
+FILL = """
+from tests.test_compiling import compiled_fill, new_ledger
+compiled_fill(ledger := new_ledger(float))
+print(ledger.flags.tolist())
+"""
+
+
+def python(code, **variables):
+    root = Path(__file__).parents[1]
+    command = [sys.executable, "-c", code]
+    return subprocess.check_output(command, cwd=root, env=os.environ | variables, text=True)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_heals(tmp_path, suffix):
+    sound = python(FILL, NUMBA_CACHE_DIR=str(tmp_path))
+    [path] = tmp_path.rglob(f"*fill*.{suffix}")
+    path.write_bytes(path.read_bytes()[:-40] + bytes(40))
+    assert python(FILL, NUMBA_CACHE_DIR=str(tmp_path)) == sound
+    assert not path.read_bytes().endswith(bytes(40))
+
+
+def test_an_unknown_numba_is_used_without_its_internals(tmp_path):
+    pretending = "import numba, sys; numba.__version__ = '0.999.0'"
+    loaded = "print('pymoo_medad._jit.compilers' in sys.modules)"
+    out = python(pretending + FILL + loaded, NUMBA_CACHE_DIR=str(tmp_path))
+    assert out.splitlines() == ["[True, False, True, False]", "False"]

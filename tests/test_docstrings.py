@@ -33,6 +33,9 @@ def test_the_sections(name):
     text = inspect.getdoc(documented)
     assert "Examples\n--------" in text
     assert "Parameters\n----------" in text or "Attributes\n----------" in text
+    named = set(re.findall(r"\w+", " ".join(re.findall(r"(?m)^[\w, *]+(?= :|$)", text))))
+    parameters = inspect.signature(documented).parameters
+    assert "Parameters" not in text or set(parameters) <= named
     if not inspect.isclass(documented):
         returns = inspect.signature(documented).return_annotation
         assert returns in (None, "None") or "Returns\n-------" in text

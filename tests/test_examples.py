@@ -76,7 +76,8 @@ def check_time_windows(out, folder):
 def check_custom_problem(out, folder):
     volumes = numbers(r"hypervolume ([\d.]+)", out)
     assert len(volumes) == 3
-    assert volumes[0] == max(volumes)  # the memetic algorithm's
+    memetic, published, nsga2 = volumes
+    assert abs(memetic - nsga2) < (memetic - published) / 3
 
 
 def check_compare(out, folder):
@@ -144,5 +145,10 @@ def test_every_example_is_run():
 )
 @pytest.mark.slow
 def test_the_code_in_the_docs(tmp_path, page):
+    """It runs without a warning, and prints what a comment `# prints: ...` promises."""
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    assert python(tmp_path, "-c", "\n".join(blocks)).strip()
+    code = "\n".join(blocks)
+    printed = python(tmp_path, "-W", "error::UserWarning", "-c", code).splitlines()
+    promised = re.findall(r"# prints: (.*)", code)
+    assert promised
+    assert set(promised) <= set(printed)

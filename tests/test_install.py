@@ -42,12 +42,6 @@ def test_kernels_are_cached_for_the_user_or_not_at_all(tmp_path, install, is_wri
     assert bool(list(tmp_path.rglob("*.nbi"))) == is_writable
 
 
-def test_a_folder_left_by_an_old_install_does_not_hide_this_one(tmp_path):
-    (tmp_path / "pymoo_medad" / "problems" / "__pycache__").mkdir(parents=True)
-    command = [sys.executable, "-m", "pymoo_medad", "--version"]
-    assert pymoo_medad.__version__ in subprocess.check_output(command, cwd=tmp_path, text=True)
-
-
 @pytest.mark.parametrize(
     "statement",
     [

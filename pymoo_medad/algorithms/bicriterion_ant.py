@@ -78,7 +78,7 @@ class BicriterionAnt(TourAlgorithm):
         self.alpha = alpha
         self.beta = beta
         self.rho = rho
-        vars(self)["costs"], self._cost_labels = as_prior(costs)
+        self.__dict__["costs"], self._cost_labels = as_prior(costs)
 
     def _prepare(self, problem: Problem) -> ProblemData:
         data = examine(problem, self.costs, self._cost_labels)

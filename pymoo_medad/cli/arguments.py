@@ -174,7 +174,7 @@ def _add_choice(parser: Any, kind: str, limit: dict[str, Any], suffixes: str) ->
         "--row",
         type=_whole_number(0),
         metavar="N",
-        help="that row of the printed front, which the same --seed gives again unless --time is set",
+        help="that row of the printed front, which the same --seed gives again without --time",
     )
     choice.add_argument(
         "--route", **_REPEATED, metavar="FILE", help=f"save it as {suffixes}; it may be repeated"

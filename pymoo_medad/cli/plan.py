@@ -31,8 +31,8 @@ from pymoo_medad.problems.routing.trips import checked_fleet
 
 _LONGEST_SECOND_SEARCH = 5  # seconds
 _READING = ("encoding", "decimal", "place_columns", "coordinate_columns", "no_road")
-_FOR_FILES = (*_READING, "column", "unit", "sheet", "speed", "shift", "service")
-_FOR_FILES += ("travel_time", "time_unit")
+_OF_TIMES = ("service", "travel_time", "time_unit")
+_FOR_FILES = (*_READING, "column", "unit", "sheet", "speed", "shift", *_OF_TIMES)
 
 
 def run(arguments: Namespace) -> int:
@@ -117,7 +117,7 @@ def _nearest_to_limits(keywords: dict[str, Any], result: Result) -> str | None:
     if not rules.limits:
         return None
     kept = {name: math.inf for name in rules.objective_names if name in ("lateness", "missed")}
-    freed = MOVRP(**keywords | {"objectives": list(rules.limits), "limits": kept})
+    freed = MOVRP(**dict(keywords, objectives=list(rules.limits), limits=kept))
     seconds = min(max(result.exec_time, 0.5), _LONGEST_SECOND_SEARCH)
     F = minimize(freed, MemeticMEDAD(), ("time", seconds), seed=0).F
     if F is None:

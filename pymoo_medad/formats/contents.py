@@ -1,4 +1,4 @@
-"""The first stage of reading: a file's bytes become tables of cells, or costs where that is sure."""
+"""The first stage of reading: bytes become tables of cells, or costs where that is sure."""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -154,7 +154,8 @@ class Table(NamedTuple):
         cells = [row.cell(k) for row in self.rows for k in range(n_obj)]
         # Among the places' names, none tells the decimal mark.
         values, _, faults = read_numbers(cells, self.grid._replace(rows=[]))
-        faults = dict.fromkeys(np.flatnonzero(np.isnan(values)), "a cost is missing") | faults
+        missing = np.flatnonzero(np.isnan(values)).tolist()
+        faults = dict.fromkeys(missing, "a cost is missing") | faults
         source.refuse((self.rows[k // n_obj].line, cause) for k, cause in faults.items())
         F = values.reshape(len(self.rows), n_obj)
         return F, [unguarded(self.header.label(k)) for k in range(n_obj)]

@@ -13,6 +13,7 @@ from pymoo_medad._checks import listing, name_key
 from pymoo_medad.formats.cost_data import CostData, Places, distinct
 from pymoo_medad.formats.distances import MEAN_EARTH_RADIUS_KM
 from pymoo_medad.formats.source import LOGGER, FormatError
+from pymoo_medad.formats.words import counts_up
 
 SAME_PLACE_KM = 0.5  # services move a stop to the nearest road, each in its own way
 _SAME_SPOT_KM = 0.025
@@ -21,16 +22,12 @@ _MOST_WORDS = 12  # of a name or an address, that are compared
 _MOST_NAMED = 1000
 
 
-def is_numbering(names: Sequence[str]) -> bool:
-    return any(list(names) == [str(k + first) for k in range(len(names))] for first in (0, 1))
-
-
 def _is_reply(places: Places) -> bool:
     return places.km_moved is not None
 
 
 def has_own_names(places: Places) -> bool:
-    return places.names is not None and not (_is_reply(places) or is_numbering(places.names))
+    return places.names is not None and not (_is_reply(places) or counts_up(places.names))
 
 
 def rows_of(leader: Places, other: Places, may_repeat: bool = False) -> list[int] | None:
@@ -58,10 +55,10 @@ def _by_name(leader: Places, other: Places, may_repeat: bool) -> list[int] | Non
     """By any pair of naming columns, unless it is of mere row numbers beside real names."""
     for own in _identities(leader):
         for theirs in _identities(other):
-            counts_rows = is_numbering(own) and has_own_names(leader)
+            counts_rows = counts_up(own) and has_own_names(leader)
             if counts_rows and (has_own_names(other) or leader.count != other.count):
                 continue
-            if is_numbering(theirs) and has_own_names(other) and has_own_names(leader):
+            if counts_up(theirs) and has_own_names(other) and has_own_names(leader):
                 continue
             if own == theirs and all(own):
                 return list(range(leader.count))
@@ -74,9 +71,9 @@ def _by_name(leader: Places, other: Places, may_repeat: bool) -> list[int] | Non
 
 
 def _by_words(leader: Places, other: Places) -> list[int] | None:
-    """By names within longer ones, as "Ash" is in "Ash, 9 Elm St". Else row by row, if that may be."""
+    """By names within longer ones, as "Ash" is in "Ash, 9 Elm St". Or else row by row."""
     assert leader.names and other.names
-    are_numbered = [is_numbering(places.names or []) for places in (leader, other)]
+    are_numbered = [counts_up(places.names or []) for places in (leader, other)]
     if all(are_numbered):
         return None
     are_own = has_own_names(leader) and has_own_names(other)
@@ -84,7 +81,7 @@ def _by_words(leader: Places, other: Places) -> list[int] | None:
     if not any(are_numbered) and (leader.count == other.count or not are_own):
         for labels in (leader.names, *leader.aliases):
             rows = _rows_within(labels, other.names)[1]
-            if len(set(rows.values())) == leader.count and not is_numbering(labels):
+            if len(set(rows.values())) == leader.count and not counts_up(labels):
                 return [rows[k] for k in range(leader.count)]
     n_moved = sum(row != k for k, row in within.items()) * (not any(are_numbered))
     is_shuffled = any(row != k for k, row in alike.items()) or 2 * n_moved > max(2, len(within))
@@ -92,14 +89,14 @@ def _by_words(leader: Places, other: Places) -> list[int] | None:
         theirs = set(map(name_key, other.names))
         missing = [name for name in leader.names if name_key(name) not in theirs]
         raise FormatError(
-            f"{other.origin}: it has no city {listing(missing, _MOST_NAMED)}, which {leader.origin} "
-            "has; give the places the same names in both"
+            f"{other.origin}: it has no city {listing(missing, _MOST_NAMED)}, which "
+            f"{leader.origin} has; give the places the same names in both"
         )
     return None
 
 
 def _rows_within(names: list[str], labels: list[str]) -> tuple[dict[int, int], dict[int, int]]:
-    """The names that are a label's first part, or the reverse; and all that match just one label."""
+    """The names that are a label's first part, or the reverse; and all with just one match."""
 
     def words(text: str) -> tuple[str, ...]:
         return tuple(re.findall(r"\w+", name_key(text))[:_MOST_WORDS])
@@ -228,7 +225,7 @@ def merge(parts: Sequence[CostData]) -> CostData:
 
 
 def with_places(data: CostData, places: Places) -> CostData:
-    """Give costs the names and positions of a table that is no objective, and may have more rows."""
+    """Give costs the names and positions of a table that is no objective. It may be longer."""
     [rows] = orders_of(data.places, [places])
     if spare := [places.labels[row] for row in np.setdiff1d(range(places.count), rows)[:100]]:
         LOGGER.info("%s: these places have no costs: %s", places.origin, listing(spare))

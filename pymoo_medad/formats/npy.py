@@ -19,48 +19,31 @@ from pymoo_medad.formats.cost_data import (
 from pymoo_medad.formats.source import Source
 
 MAGIC = b"\x93NUMPY"
+_WIDTHS_OF_POINTS = (3, *range(2, 2 * MAX_OBJECTIVES + 1, 2))
 
 
 def read_npy(source: Source) -> CostData:
     file = io.BytesIO(source.data)
-    npy = np.lib.format
     try:
-        if npy.read_magic(file) == (1, 0):
-            shape, _, dtype = npy.read_array_header_1_0(file)
-        else:
-            shape, _, dtype = npy.read_array_header_2_0(file)
-    except (ValueError, SyntaxError, TypeError, tokenize.TokenError) as error:
-        raise source.error(f"broken npy file ({error})") from None
-    if dtype.kind not in "biuf":
-        raise source.error(f"the array must hold real numbers, not {dtype}")
-    _check_shape(source, shape)
-    spare = len(source.data) - file.tell() - math.prod(shape) * dtype.itemsize
-    if spare < 0:
-        raise source.error(f"the file is too short for its shape {shape}")
-    if spare > 0:
+        array = np.load(file)
+    except (ValueError, SyntaxError, TypeError, MemoryError, tokenize.TokenError) as error:
+        raise source.error(f"broken npy file, or one of objects ({error})") from None
+    if array.dtype.kind not in "biuf":
+        raise source.error(f"the array must hold real numbers, not {array.dtype}")
+    if file.read(1):
         raise source.error("more follows its array; save several matrices as one of (m, n, n)")
-    return from_array(source, np.load(io.BytesIO(source.data)).astype(float))
-
-
-def _check_shape(source: Source, shape: tuple[int, ...]) -> bool:
-    """Return whether it is that of matrices."""
-    is_matrix = len(shape) in (2, 3) and shape[-1] == shape[-2]
-    is_points = len(shape) == 2 and (
-        shape[1] == 3 or shape[1] in range(2, 2 * MAX_OBJECTIVES + 1, 2)
-    )
-    if not (is_matrix or is_points):
-        raise source.error(
-            f"found an array of shape {shape}; expected (n, n), (m, n, n), "
-            "or points as (n, 3) or (n, 2m)"
-        )
-    n_obj = math.prod(shape[:-2]) if is_matrix else shape[1] // 2
-    check_size(source, shape[-2], n_obj)
-    return is_matrix
+    return from_array(source, array)
 
 
 def from_array(source: Source, array: np.ndarray) -> CostData:
     """One matrix, several, or points: x, y and z, or x and y for each objective."""
-    is_matrix = _check_shape(source, array.shape)
+    shape = array.shape
+    is_matrix = len(shape) in (2, 3) and shape[-1] == shape[-2]
+    if not is_matrix and (len(shape) != 2 or shape[1] not in _WIDTHS_OF_POINTS):
+        expected = "(n, n), (m, n, n), or points as (n, 3) or (n, 2m)"
+        raise source.error(f"found an array of shape {shape}; expected {expected}")
+    check_size(source, shape[-2], math.prod(shape[:-2]) if is_matrix else shape[1] // 2)
+    array = array.astype(float, copy=False)
     if is_matrix:
         wrong = np.isnan(array) & ~np.eye(array.shape[-1], dtype=bool)
     else:

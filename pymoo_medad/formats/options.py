@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
@@ -94,3 +94,8 @@ def option(name: str, value: object) -> str:
     else:
         typed = flag + ("=" if str(value).startswith("-") else " ") + shlex.quote(str(value))
     return f"{name}={value!r} or {typed}"
+
+
+def either(name: str, values: Iterable[object]) -> str:
+    """A remedy for each reading."""
+    return "; or ".join(f"pass {option(name, value)}" for value in values)

@@ -28,7 +28,6 @@ LOGGER = logging.getLogger("pymoo_medad")
 MAX_BYTES = 512 * 2**20
 _MOST_IGNORED = 30
 _MOST_FAULTS = 50  # that are spelt out
-_PIECE = 2**20
 
 
 class FormatError(ValueError):
@@ -49,12 +48,13 @@ class Source:
         if self.path.stat().st_size > MAX_BYTES:
             raise self.too_large()
         with self.path.open("rb") as file:
-            # A pipe states no size, so it is read up to the limit.
-            self.data = file.read() if self.path.is_file() else file.read(MAX_BYTES + 1)
-        if len(self.data) > MAX_BYTES:
-            raise self.too_large()
+            self.data = self._read(file)
         if self.data.startswith(b"\x1f\x8b"):
-            self.data = self._unzipped()
+            try:
+                with gzip.open(io.BytesIO(self.data)) as unpacked:
+                    self.data = self._read(unpacked)
+            except (OSError, EOFError, zlib.error) as error:
+                raise self.error(f"broken gzip file ({error})") from None
 
     def part(self, kind: str, title: str) -> "Source":
         """A sheet or a key of this file."""
@@ -89,16 +89,11 @@ class Source:
     def too_large(self) -> FormatError:
         return self.error(f"its content passes the limit of {MAX_BYTES // 2**20} MiB")
 
-    def _unzipped(self) -> bytes:
-        try:
-            # Measured first, in pieces: the size that a gzip states may be false.
-            with gzip.open(io.BytesIO(self.data)) as file:
-                while file.read(_PIECE):
-                    if file.tell() > MAX_BYTES:
-                        raise self.too_large()
-            return gzip.decompress(self.data)
-        except (OSError, EOFError, zlib.error) as error:
-            raise self.error(f"broken gzip file ({error})") from None
+    def _read(self, file: io.BufferedIOBase) -> bytes:
+        """A pipe states no size, and a gzip may state a false one."""
+        if len(data := file.read(MAX_BYTES + 1)) > MAX_BYTES:
+            raise self.too_large()
+        return data
 
     @cached_property
     def text(self) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 from pymoo_medad._checks import name_key
@@ -18,3 +19,9 @@ def words_in(text: str) -> tuple[str, ...]:
     letters = unicodedata.normalize("NFD", name_key(spaced))
     unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return tuple(re.findall(r"[^\W\d_]+|\d+", unaccented))
+
+
+def counts_up(labels: Sequence[object]) -> bool:
+    """From 0 or from 1."""
+    texts = [str(label) for label in labels]
+    return any(texts == [str(k + first) for k in range(len(texts))] for first in (0, 1))

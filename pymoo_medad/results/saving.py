@@ -100,7 +100,8 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
     problem
         With it, cities are matched by name, so that `X` is in the problem's numbering and can be
         passed as `sampling=`. `F` is then worked out anew, unless the problem has an evaluation of
-        its own. Plans that need more vehicles than it has are left out. All but a saved front need it.
+        its own. Plans that need more vehicles than it has are left out. Any file but a saved
+        front needs it.
 
     Returns
     -------

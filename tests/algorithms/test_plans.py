@@ -174,12 +174,12 @@ def test_a_proof_of_many_stops_is_refused(day):
         ),
         (
             {"windows": {"Ash": (0, 4), "Cedar": (0, 4)}},
-            "late at 'Ash', by 5 in all; add a vehicle",
+            "late at 'Ash', by 5 in all; .*to add a vehicle",
         ),
-        ({"limits": {"km": 10}}, "'km' is 16, over the limit of 10; raise that"),
+        ({"limits": {"km": 10}}, "'km' is over the limit of 10; .*to allow more time.$"),
         (
             {"precedences": [("Ash", "Cedar")], "windows": {"Cedar": (0, 3)}},
-            "does not keep 'Ash before Cedar'",
+            "after 'Ash', no vehicle can reach 'Cedar' before 10, but it closes at 3",
         ),
     ],
 )
@@ -193,7 +193,7 @@ def test_without_a_feasible_plan_it_says_what_would_help(arguments, advice):
 def test_stops_that_are_left_out_and_forbidden_legs_are_named():
     km = np.where(np.eye(4, k=1), np.inf, KM["km"])
     problem = MOVRP({"km": km}, ["km", "missed"], city_names="YABC", prizes={"A": 1})
-    for routes, advice in (([[3]], "leaves out 'B'; add"), ([[2, 3]], "forbidden legs 'B to C'")):
+    for routes, advice in (([[3]], "leaves out 'B';"), ([[2, 3]], "forbidden legs 'B to C'")):
         assert advice in why_infeasible(fleet_of(problem), problem.encode(routes).astype(np.uint16))
 
 

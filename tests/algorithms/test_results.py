@@ -45,7 +45,7 @@ def test_a_required_edge_given_as_a_set_goes_either_way(make):
 
 def test_assigning_a_demand_is_not_passed_over():
     problem = random_motsp(8, seed=1)
-    with pytest.warns(UserWarning, match="first"):
+    with pytest.raises(AttributeError, match="first is fixed"):
         problem.first = 3
 
 

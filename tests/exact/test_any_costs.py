@@ -87,11 +87,15 @@ def prove_from_a_poor_start(problem):
     return result, [totals(problem, tour) for tour in tours], told
 
 
+def fit_in_floats(points):
+    values = [value for point in points for value in point]
+    unit = math.lcm(*(Fraction(value).denominator for value in values))
+    return all(abs(value) * unit < 2**51 for value in values)
+
+
 def assert_same_front(found, true):
     """Point for point, as long as a float can hold the sums."""
-    values = [value for point in true for value in point]
-    unit = math.lcm(*(Fraction(value).denominator for value in values))
-    if all(abs(value) * unit < 2**51 for value in values):
+    if fit_in_floats(true):
         assert sorted(found) == true
     for point in true:
         limits = [value + abs(value) / 10**14 for value in point]
@@ -102,8 +106,12 @@ def assert_same_front(found, true):
 @given(with_odd_cells((3, 4, 6, 7, 8), (1, 2, 2, 3)))
 def test_a_few_cities_are_proven_whatever_their_costs(problem):
     result, found, _ = prove_from_a_poor_start(problem)
-    assert (result.proven, result.gap) == (True, 0)
-    assert_same_front(found, plain_front(problem))
+    true = plain_front(problem)
+    assert_same_front(found, true)
+    if result.proven:
+        assert (len(found), result.gap) == (len(true), 0)
+    else:
+        assert not fit_in_floats(true)
 
 
 @settings(max_examples=120)
@@ -138,6 +146,7 @@ def test_two_groups_with_a_filler_between_them(n):
     assert np.array_equal(modest.F - 2 * 2000, huge.F - 2 * 999_999)
 
 
+@pytest.mark.slow
 def test_tiny_costs_in_most_cells():
     rng = np.random.default_rng(0)
     costs = np.triu(
@@ -145,7 +154,17 @@ def test_tiny_costs_in_most_cells():
     )
     costs[:, 1, 2] = costs[:, 1, 3] = 900
     problem = MOTSP(costs + costs.transpose(0, 2, 1), required_edges=[(1, 2), (3, 1)], last=5)
-    assert prove_front(problem).proven
+    result = prove_front(problem)
+    assert result.proven
+    found = [totals(problem, tour) for tour in np.atleast_2d(result.X).tolist()]
+    assert_same_front(found, plain_front(problem))
+
+
+def test_a_front_whose_trade_offs_floats_hide_is_not_called_proven():
+    costs = np.random.default_rng(0).integers(1, 100, (2, 8, 8)).astype(float)
+    costs[:, 0, 1] = -1e18
+    with pytest.warns(UserWarning):
+        assert not prove_front(MOTSP(costs)).proven
 
 
 def test_a_path_whose_edges_are_all_required():

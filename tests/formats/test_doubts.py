@@ -10,7 +10,6 @@ from tests.formats.files import read_by_command, read_in_python, remedies, workb
 from tests.formats.test_readings import COSTS, HOURS, KM, SECONDS, google, osrm, records, stops
 from tests.test_cli import in_a_scratch_folder  # noqa: F401
 
-pytestmark = pytest.mark.filterwarnings("error")
 SPEED = {"speed": 40}
 FIVE = ",A,B,C,D\nA,0,10,{0},30\nB,10,0,40,50\nC,{0},40,0,12\nD,30,50,12,0"
 HERE = {"numOrigins": 3, "numDestinations": 3, "distances": np.ravel(COSTS).tolist()}
@@ -156,7 +155,7 @@ REFUSALS = [
     (beside(("a", *"123"), SHUFFLED), "has no city"),
     (beside(("a", *"123"), osrm([0, 1, 2], shifts=(0, 0.02, 0))), "none of its places is where"),
     (beside(("a", *"123"), osrm([0, 1, 2], moved=(4, 43180, 4))), r"\(43.2 km\)"),
-    ({"s.csv": stops("a", *"123").replace("Birch", "Ash"), "km.csv": KM}, "two, far apart"),
+    ({"s.csv": stops("a", *"123").replace("Birch", "Ash"), "km.csv": KM}, "two stops, far apart"),
     (CORDEAU, "Cordeau's layout"),
     ("1 0 0 0\n2 3 4 5\n3 1 1 2\n4 7 2 3\n5 9 9 1\n6 2 8 4", "no positions"),
     ("km,stop_1,stop_2,stop_3\n5,A,B,C", "saved front.*--start"),

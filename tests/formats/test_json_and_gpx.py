@@ -1,7 +1,6 @@
 """Synthetic replies, in the shapes that the services document."""
 
 import json
-import warnings
 
 import numpy as np
 import pytest
@@ -87,7 +86,6 @@ def read(write):
 
 
 @pytest.mark.parametrize("service", REPLIES)
-@pytest.mark.filterwarnings("error")
 def test_each_service(read, service):
     problem, text = read(REPLIES[service]), json.dumps(REPLIES[service])
     assert np.array_equal(problem.costs, COSTS)
@@ -101,10 +99,8 @@ def test_street_names_may_repeat_and_yield_to_the_users(read, write):
         {"name": name, "location": p} for name, p in zip(["High St", "", "High St"], LON_LAT)
     ]
     reply = {**TABLES, "sources": streets, "destinations": streets}
-    with pytest.warns(UserWarning, match="numbered"):
-        assert read(reply).city_names == ["High St", "2", "High St_2"]
-    with pytest.warns(UserWarning, match="numbered|by position"):
-        assert read(reply, positions=write(GPX, "stops.gpx")).city_names == NAMES
+    assert read(reply).city_names == ["High St", "2", "High St_2"]
+    assert read(reply, positions=write(GPX, "stops.gpx")).city_names == NAMES
 
 
 def test_plain_json(read):
@@ -150,7 +146,7 @@ def test_points(read, document):
         ({"value": 1}, "found a JSON object with the keys 'value'"),
         ([[0, 1, "2 km"]] * 3, "row 1 of the array holds '2 km'"),
         ('{"distances": [[0, 1]', "line 1: broken JSON"),
-        ("[" * 100_000, "nested more than 50"),
+        ("[" * 100_000, "nested too deep"),
         ({**GEOJSON, "crs": {"properties": {"name": "EPSG:25832"}}}, "WGS 84"),
         (GPX.replace("48.1", "148.1"), "out of range"),
         (GPX.replace("?>", '?><!DOCTYPE gpx [<!ENTITY a "b">]>').replace("Ash", "&a;"), "entities"),
@@ -174,19 +170,10 @@ PIECES = ["null", "[]", "{}", '""', "-1", "1e999", "9" * 400, "true", ",", '"', 
 @given(st.sampled_from(SAMPLES), st.floats(0, 1), st.integers(0, 12), st.sampled_from(PIECES))
 def test_damage_gives_costs_or_a_value_error(read, text, where, length, piece):
     start = int(where * len(text))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            assert read(text[:start] + piece + text[start + length :]).n_var in (3, 4)
-        except ValueError as error:
-            assert "reply.json" in str(error) or "cost matrix" in str(error)
-
-
-def told(read, document, **options):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        problem = read(document, **options)
-    return problem, " ".join(str(entry.message) for entry in caught)
+    try:
+        assert read(text[:start] + piece + text[start + length :]).n_var in (3, 4)
+    except ValueError as error:
+        assert "reply.json" in str(error) or "cost matrix" in str(error)
 
 
 EDGES = [{"from": NAMES[s], "to": NAMES[t], "m": m or "inf"} for s, t, m, _ in CELLS if s != t]
@@ -214,8 +201,8 @@ HERE = {"numOrigins": 3, "numDestinations": 3, "distances": FLAT}
     ids=lambda value: str(value)[:40],
 )
 def test_json_of_any_make_keeps_its_names(read, document):
-    problem, said = told(read, document)
-    assert (problem.costs.tolist(), problem.city_names, said) == (COSTS[:1].tolist(), NAMES, "")
+    problem = read(document)
+    assert (problem.costs.tolist(), problem.city_names) == (COSTS[:1].tolist(), NAMES)
     assert np.array_equal(problem.lon_lat, LON_LAT if "48.1" in str(document) else None)
 
 
@@ -243,8 +230,8 @@ MULTIPOINTS = [
     ids=lambda value: str(value)[:40],
 )
 def test_points_of_any_make(read, document):
-    problem, said = told(read, document)
-    assert (problem.city_names, problem.lon_lat.tolist(), said) == (NAMES, LON_LAT, "")
+    problem = read(document)
+    assert (problem.city_names, problem.lon_lat.tolist()) == (NAMES, LON_LAT)
 
 
 def test_google_routes_with_numbers_for_enums_and_static_durations(read):
@@ -277,27 +264,25 @@ def test_replies_are_joined_by_their_places(read):
         read([TABLES, TABLES])
 
 
-@pytest.mark.parametrize(("cell", "kind"), [(-8.4, "negative"), (2**31 - 1, "fillers")])
-def test_an_impossible_cost_in_a_reply_is_no_road(read, cell, kind):
-    rows = [[cell if cost is None else cost for cost in row] for row in METRES]
-    with pytest.warns(UserWarning, match=f"{kind}, such as {cell} from place 2 to 3"):
-        assert np.array_equal(read({"code": "Ok", "distances": rows}).costs, COSTS[:1])
+@pytest.mark.parametrize(("cell", "cost"), [(-0.3, 0), (2**31 - 1, np.inf)])
+def test_a_reply_has_noise_between_neighbours_and_fillers_for_no_road(read, cell, cost):
+    rows = [[cell if own is None else own for own in row] for row in METRES]
+    assert read({"code": "Ok", "distances": rows}).costs[0, 1, 2] == cost
 
 
 def test_a_filler_in_a_users_table_is_pointed_out(read):
     rows = [[2**31 - 1 if cost is None else cost for cost in row] for row in METRES]
-    with pytest.warns(UserWarning, match="no_road=2147483647"):
-        assert read(rows).costs[0, 1, 2] == 2**31 - 1
+    with pytest.raises(ValueError, match="no_road=2147483647"):
+        read(rows)
     assert np.array_equal(read(rows, no_road=2**31 - 1).costs, COSTS[:1])
 
 
 def test_a_stop_that_is_far_from_any_road_is_named(read):
     spots = [{**spot, "distance": moved} for spot, moved in zip(WAYPOINTS, [4, 43180, 90])]
-    with pytest.warns(UserWarning, match=r"far to reach a road: 'Birch \(43.2 km\)'$"):
+    with pytest.raises(ValueError, match=r"far to reach a road: 'Birch \(43.2 km\)';"):
         read({**TABLES, "sources": spots, "destinations": spots})
 
 
-@pytest.mark.filterwarnings("ignore:.*(another order|numbered)")
 @pytest.mark.parametrize("order", [[0, 1, 2], [2, 0, 1]])
 @pytest.mark.parametrize("streets", [NAMES, NAMES[::-1], ["Ash", "Ash", "Weir"], [""] * 3])
 def test_replies_are_matched_by_position_and_not_by_street(write, streets, order):
@@ -317,8 +302,8 @@ def test_unnamed_points_are_matched_by_position(write):
         return write("lon,lat\n" + "".join(f"{lon},{lat}\n" for lon, lat in rows), name)
 
     first = points(LON_LAT, "a.csv")
-    with pytest.warns(UserWarning, match="another order"):
-        problem = MOTSP.from_files([first, points(LON_LAT[1:] + LON_LAT[:1], "b.csv")])
+    problem = MOTSP.from_files([first, points(LON_LAT[1:] + LON_LAT[:1], "b.csv")])
     assert np.array_equal(*problem.costs)
-    with pytest.warns(UserWarning, match="positions are not those"):
-        MOTSP.from_files([first, points(np.add(LON_LAT, 1), "b.csv")])
+    elsewhere = points(np.add(LON_LAT, 1), "b.csv")
+    costs = MOTSP.from_files([first, elsewhere]).costs
+    assert np.array_equal(costs[1], MOTSP.from_files(elsewhere).costs[0])

@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 import zipfile
 
 import numpy as np
@@ -33,25 +32,19 @@ def edges(names=NAMES):
     return [[names[s], names[t], PLANE[s][t], TOLL[s][t]] for s, t in PAIRS]
 
 
-def read(path, warning=None, **options):
-    with warnings.catch_warnings(record=True) as told:
-        warnings.simplefilter("always")
-        problem = MOTSP.from_files(path, **options)
-    messages = " ".join(str(entry.message) for entry in told)
-    assert not messages
-    return problem
+read = MOTSP.from_files
 
 
 def test_the_shared_inputs(tsplib):
     folder = tsplib.parent / "inputs"
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for name, costs in json.loads((folder / "expected.json").read_text("utf-8")).items():
-            expected = np.nan_to_num(np.array(costs, dtype=float), nan=np.inf)
-            np.testing.assert_allclose(MOTSP.from_files(folder / name).costs, expected, atol=1e-3)
-    read(folder / "minus_one_for_no_road.csv", "no_road=-1")
-    read(folder / "unit_square.tsp", "rounding=False")
-    read(folder / "unit_square.tsp", rounding=False)
+    for name, costs in json.loads((folder / "expected.json").read_text("utf-8")).items():
+        expected = np.nan_to_num(np.array(costs, dtype=float), nan=np.inf)
+        np.testing.assert_allclose(MOTSP.from_files(folder / name).costs, expected, atol=1e-3)
+    with pytest.raises(ValueError, match="no_road=-1"):
+        read(folder / "minus_one_for_no_road.csv")
+    with pytest.raises(ValueError, match="rounding=False"):
+        read(folder / "unit_square.tsp")
+    assert (read(folder / "unit_square.tsp", rounding=False).costs % 1).any()
 
 
 def with_column(rows, at, cells):
@@ -63,24 +56,24 @@ ROW_SUMS = ["Total", *np.sum(KM, axis=1), np.sum(KM)]
 
 
 @pytest.mark.parametrize(
-    ("content", "warning"),
+    "content",
     [
-        (lines(named(KM)) + "\nSource: survey, March 2024\n", "line 7 on"),
-        (lines(named(KM)) + "* measured by bicycle\nand checked\n", "line 6 on"),
-        (lines([*named(KM), SUMS]), "holds totals"),
-        (lines(with_column(named(KM), 5, ROW_SUMS)), "column 6"),
-        (lines(with_column([*named(KM), SUMS], 5, ROW_SUMS)), "column 6"),
-        (lines([named(KM)[0], ["", *["km"] * 4], *named(KM)[1:]]), "row of units"),
-        (lines(with_column(named(KM), 0, ["no", 1, 2, 3, 4])), "column 1"),
-        (lines(with_column(named(KM), 1, ["code", "A1", "B2", "C3", "E4"])), "column 2"),
-        (lines(with_column(named(KM), 5, ["remarks", "", "ferry", "", "steep"])), "column 6"),
-        (lines(with_column(named(KM), 3, [""] * 5)), None),
-        (lines(named(KM)).translate(str.maketrans("0123456789", "０１２３４５６７８９")), None),
-        (lines(named(KM), "，"), None),
+        lines(named(KM)) + "\nSource: survey, March 2024\n",
+        lines(named(KM)) + "* measured by bicycle\nand checked\n",
+        lines([*named(KM), SUMS]),
+        lines(with_column(named(KM), 5, ROW_SUMS)),
+        lines(with_column([*named(KM), SUMS], 5, ROW_SUMS)),
+        lines([named(KM)[0], ["", *["km"] * 4], *named(KM)[1:]]),
+        lines(with_column(named(KM), 0, ["no", 1, 2, 3, 4])),
+        lines(with_column(named(KM), 1, ["code", "A1", "B2", "C3", "E4"])),
+        lines(with_column(named(KM), 5, ["remarks", "", "ferry", "", "steep"])),
+        lines(with_column(named(KM), 3, [""] * 5)),
+        lines(named(KM)).translate(str.maketrans("0123456789", "０１２３４５６７８９")),
+        lines(named(KM), "，"),
     ],
 )
-def test_what_surrounds_a_matrix(write, content, warning):
-    problem = read(write(content), warning)
+def test_what_surrounds_a_matrix(write, content):
+    problem = read(write(content))
     assert (problem.costs.tolist(), problem.city_names) == ([KM], NAMES)
 
 
@@ -94,7 +87,6 @@ def test_what_surrounds_a_matrix(write, content, warning):
         (lines([["km:"], *KM, ["toll:"], *TOLL], "\t") + "\nSource: ours", ["km", "toll"]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*note")
 def test_stacked_matrices(write, content, names):
     problem = MOTSP.from_files(write(content))
     assert (problem.costs.tolist(), problem.objective_names) == ([KM, TOLL], names)
@@ -111,7 +103,7 @@ def test_stacked_matrices(write, content, names):
     ],
 )
 def test_edge_lists_under_any_headings(write, content, names):
-    problem = read(write(content), "first two columns")
+    problem = read(write(content))
     assert (problem.costs.tolist(), problem.objective_names) == ([PLANE, TOLL], names)
 
 
@@ -119,43 +111,42 @@ CORNERS = [(0, 0), (3, 0), (3, 4), (0, 4)]
 
 
 @pytest.mark.parametrize(
-    ("rows", "warning", "n_obj"),
+    ("rows", "n_obj"),
     [
-        (CORNERS, "no header", 1),
-        ([(name, *xy) for name, xy in zip(NAMES, CORNERS)], "no header", 1),
-        ([(k + 1, *xy) for k, xy in enumerate(CORNERS)], "no header", 1),
+        (CORNERS, 1),
+        ([(name, *xy) for name, xy in zip(NAMES, CORNERS)], 1),
+        ([(k + 1, *xy) for k, xy in enumerate(CORNERS)], 1),
         (
             [("Ort", "Rechtswert", "Hochwert"), *((n, *xy) for n, xy in zip(NAMES, CORNERS))],
-            None,
             1,
         ),
-        ([("x1", "y1", "x2", "y2"), *((*xy, *xy) for xy in CORNERS)], None, 2),
-        ([("x_km", "x_toll", "y_km", "y_toll"), *((x, x, y, y) for x, y in CORNERS)], None, 2),
-        ([("x", "y"), ("m", "m"), *CORNERS, (), ("Measured in May",)], "row of units", 1),
+        ([("x1", "y1", "x2", "y2"), *((*xy, *xy) for xy in CORNERS)], 2),
+        ([("x_km", "x_toll", "y_km", "y_toll"), *((x, x, y, y) for x, y in CORNERS)], 2),
+        ([("x", "y"), ("m", "m"), *CORNERS, (), ("Measured in May",)], 1),
     ],
 )
-def test_points_on_a_plane(write, rows, warning, n_obj):
-    assert read(write(lines(rows)), warning).costs.tolist() == [PLANE] * n_obj
+def test_points_on_a_plane(write, rows, n_obj):
+    assert read(write(lines(rows))).costs.tolist() == [PLANE] * n_obj
 
 
 @pytest.mark.parametrize(
-    ("header", "cells", "warning"),
+    ("header", "cells"),
     [
-        ("Ort;Breite;Länge", "{0};{1}", None),
-        ("ciudad;Longitud;Latitud", "{1};{0}", None),
-        ("città;Latitudine (°);Longitudine (°)", "{0};{1}", None),
-        ("miasto;Szerokość geograficzna;Długość geograficzna", "{0};{1}", None),
-        ("город;Широта;Долгота", "{0};{1}", None),
-        ("plaats;breedtegraad;lengtegraad", "{0};{1}", None),
-        ("name;lon/lat", "{1} {0}", None),
-        ("name;LatLng", "({0},{1})", None),
-        ("name;GPS", "{0}, {1}", "taken for latitude and longitude"),
-        ("name;WKT", "POINT ({1} {0})", "taken for longitude and latitude"),
+        ("Ort;Breite;Länge", "{0};{1}"),
+        ("ciudad;Longitud;Latitud", "{1};{0}"),
+        ("città;Latitudine (°);Longitudine (°)", "{0};{1}"),
+        ("miasto;Szerokość geograficzna;Długość geograficzna", "{0};{1}"),
+        ("город;Широта;Долгота", "{0};{1}"),
+        ("plaats;breedtegraad;lengtegraad", "{0};{1}"),
+        ("name;lon/lat", "{1} {0}"),
+        ("name;LatLng", "({0},{1})"),
+        ("name;GPS", "{0}, {1}"),
+        ("name;WKT", "POINT ({1} {0})"),
     ],
 )
-def test_points_on_earth(write, header, cells, warning):
+def test_points_on_earth(write, header, cells):
     rows = [f"{name};{cells.format(*point)}" for name, point in zip(NAMES, LAT_LON)]
-    problem = read(write("\n".join([header, *rows])), warning)
+    problem = read(write("\n".join([header, *rows])))
     assert (problem.lon_lat[:, ::-1].tolist(), problem.city_names) == ([*map(list, LAT_LON)], NAMES)
     assert problem.costs[0, 0, 1] == pytest.approx(116.37, abs=0.01)
 
@@ -194,7 +185,7 @@ def test_a_value_for_no_road(write, mark):
     path = write(lines(named(matrix)))
     assert np.argwhere(np.isinf(read(path, no_road=mark).costs)).tolist() == [[0, 1, 2]]
     if mark == -1:
-        assert read(path, "only negative cost is -1").costs[0, 1, 2] == -1
+        assert read(path, no_road="inf").costs[0, 1, 2] == -1
 
 
 @pytest.mark.parametrize("frame", ["{}{}\nSource: our survey of May\n", "{},km,km,km\n{}"])
@@ -206,7 +197,7 @@ def test_a_faulty_cell_is_blamed_and_not_what_surrounds_the_table(write, frame):
 def test_positions_are_no_objective(write):
     rows = [("name", "lat", "lon"), ("Fir", 1, 1), *((n, *p) for n, p in zip(NAMES, LAT_LON))]
     positions = write(lines(rows[:1] + rows[:0:-1]), "p.csv")
-    problem = read(write(lines(named(KM))), "left out: 'Fir'", positions=positions)
+    problem = read(write(lines(named(KM))), positions=positions)
     assert (problem.costs.tolist(), problem.objective_names) == ([KM], ["costs"])
     assert problem.lon_lat[1].tolist() == problem.coordinates[0][1].tolist() == [8.25, 47.5]
     with pytest.raises(ValueError, match="only costs"):
@@ -226,9 +217,8 @@ def workbook(path, **sheets):
 def test_one_objective_per_sheet(tmp_path):
     toll = [named(TOLL)[0], *named(TOLL)[:0:-1]]
     path = workbook(tmp_path / "a.xlsx", km=named(KM), toll=toll, about=[["made", "in May"]])
-    with pytest.raises(ValueError, match="sheet 'about'.*objectives="):
-        read(path)
-    problem = read(path, objectives=["km", "toll"])
+    assert read(path, objectives=["toll"]).objective_names == ["toll"]
+    problem = read(path)
     assert (problem.costs.tolist(), problem.objective_names) == ([KM, TOLL], ["km", "toll"])
 
 
@@ -270,7 +260,6 @@ def test_a_faulty_table_is_not_guessed_into_another(write, content):
     st.booleans(),
     st.integers(0, 99),
 )
-@pytest.mark.filterwarnings("ignore:.*taken for")
 def test_any_edge_list_and_any_stack_read_back(write, n, n_obj, separator, is_stack, seed):
     costs = np.random.default_rng(seed).integers(1, 999, (n_obj, n, n)) * (1 - np.eye(n, dtype=int))
     if is_stack:
@@ -291,9 +280,7 @@ def test_the_shared_inputs_with_units_and_labels(tsplib):
     if not (folder / "expected.json").is_file():
         pytest.skip("there is no folder more_inputs beside PYMOO_MEDAD_DATA")
     for name, costs in json.loads((folder / "expected.json").read_text("utf-8")).items():
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            problem = MOTSP.from_files(folder / name)
+        problem = MOTSP.from_files(folder / name)
         np.testing.assert_allclose(problem.costs, costs, rtol=1e-5, err_msg=name)
         assert problem.city_names[:2] == (["1", "2"] if "here" in name else ["Alder", "Birch"])
 
@@ -320,7 +307,7 @@ def test_costs_with_units(write, spelled, scale):
 
 def test_units_of_two_kinds_are_refused(write):
     text = lines(named([[f"{value} km" for value in row] for row in KM]))
-    with pytest.raises(ValueError, match="line 5: '31 min' and '0 km' are not of one kind"):
+    with pytest.raises(ValueError, match="line 5: .*'31 min' and '12 km' are not in one unit"):
         read(write(text.replace("31 km", "31 min")))
 
 
@@ -328,7 +315,9 @@ def test_degrees_minutes_and_seconds(write):
     rows = [("A", "1°30'36″N", "0°45'W"), ("B", "S 0°25.5'", "1.5° E"), ("C", "-2°06'", 3.25)]
     problem = read(write(lines([("name", "lat", "lon"), *rows])))
     assert problem.lon_lat.tolist() == [[-0.75, 1.51], [1.5, -0.425], [3.25, -2.1]]
-    with pytest.raises(ValueError, match="line 2: 'lon' has the other axis's compass point"):
+    with pytest.raises(
+        ValueError, match="line 2: 'A': 'lat' .* has the other axis's compass point"
+    ):
         read(write(lines([("name", "lon", "lat"), *rows])))
 
 
@@ -340,7 +329,7 @@ def test_a_triangle_with_several_columns_of_labels(write, n, diagonal, heading):
     names = [f"Stop {chr(65 + k)}{k}" for k in range(n)]
     headings = [heading.format(name=name, number=k + 1) for k, name in enumerate(names)]
     rows = [[k + 1, names[k], f"P{k + 1}", *costs[k, : k + diagonal]] for k in range(n)]
-    problem = read(write(lines([["no", "place", "code", *headings], *rows])), "taken for labels")
+    problem = read(write(lines([["no", "place", "code", *headings], *rows])))
     assert np.array_equal(problem.costs[0], costs + costs.T)
     assert problem.city_names == (headings if heading.startswith("P") else names)
 
@@ -371,12 +360,12 @@ def test_names_come_before_codes_and_may_repeat(write):
     assert read(write(text)).city_names == NAMES
     assert read(write(text.replace("Elm", "Ash"))).city_names == ["C0", "C1", "C2", "C3"]
     text = lines([("name", "lat", "lon"), *(row[1:4] for row in rows)]).replace("Elm", "Ash")
-    assert read(write(text), "numbered").city_names == [*NAMES[:3], "Ash_2"]
+    assert read(write(text)).city_names == [*NAMES[:3], "Ash_2"]
 
 
-def test_a_point_that_may_separate_thousands_is_pointed_out(write):
+def test_a_lone_point_among_small_numbers_is_a_decimal_mark(write):
     path = write(lines(named(KM), "\t").replace("30", "7.112"))
-    assert read(path, "thousands separator").costs[0, 0, 3] == 7.112
+    assert read(path).costs[0, 0, 3] == 7.112
     assert read(path, decimal=",").costs[0, 0, 3] == 7112
 
 

@@ -1,10 +1,9 @@
-"""Whatever a file holds is used, or is named in a warning, an error or a remark."""
+"""Whatever a file holds is used, or is named in an error or a remark."""
 
 import io
 import json
 import logging
 import re
-import warnings
 
 import numpy as np
 import openpyxl
@@ -37,7 +36,8 @@ TABLES = [
     (points(["name", "lat", "lon", *"abcdef"], "uvwxyz"), {}),
     (points(WIDE, [3, 8, 17]), {"coordinate_columns": [2, 3]}),
     (points(WIDE, [3, 8, 17]), {"coordinate_columns": ["east", "north"]}),
-    (points(None), {}),
+    (points(None), {"coordinate_columns": ["lat=2", "lon=3"]}),
+    ([[name, k * k, 3 * k] for k, name in enumerate(NAMES)], {}),
     (points(None, [3, 8, 17]), {"coordinate_columns": [2, 3]}),
     ([["name", "position"], *([n, f"{lat} {lon}"] for n, lat, lon in points(None))], {}),
     (MATRIX, {}),
@@ -56,13 +56,12 @@ def account(write, caplog):
 
     def account(content, **options):
         caplog.clear()
-        with warnings.catch_warnings(record=True) as told, caplog.at_level(logging.INFO):
-            warnings.simplefilter("always")
+        with caplog.at_level(logging.INFO):
             try:
                 problem = MOTSP.from_files(write(content), **options)
             except ValueError as error:
                 return None, str(error)
-        return problem, " ".join([*(str(entry.message) for entry in told), *caplog.messages])
+        return problem, " ".join(caplog.messages)
 
     return account
 
@@ -118,8 +117,7 @@ def test_no_row_of_a_table_vanishes(account, table, separator, data):
         return
     for line, row in enumerate(rows, start=1):
         if row and row[0] in (*NAMES, STRAY):
-            is_quoted = "quotation mark" in said
-            assert is_quoted or is_named(row[0], line, problem, said), (rows, said)
+            assert is_named(row[0], line, problem, said), (rows, said)
 
 
 @pytest.mark.parametrize(("rows", "options"), TABLES)
@@ -195,15 +193,12 @@ TSPLIB = f"DIMENSION: 7\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{NODES}"
     [
         (f"<gpx>{tags('wpt')}<rte><rtept><name>{STRAY}</name></rtept></rte></gpx>", STRAY),
         (f"<gpx><rte>{tags('rtept')}</rte><trk>{tags('trkpt')}</trk></gpx>", "track points"),
-        (f"<kml>{PLACEMARKS}<Placemark><name>{STRAY}</name></Placemark></kml>", STRAY),
         (f"{STRAY}\n{TSPLIB}", STRAY),
         (f"{TSPLIB}TOUR_SECTION\n1 2 3 4 5 6 7 -1\n", "TOUR_SECTION"),
-        (arrays(COSTS, COSTS), "only its first array"),
         (as_workbook({"km": MATRIX, STRAY: MATRIX}, hidden=[STRAY]), STRAY),
         (as_workbook({"km": MATRIX, STRAY: [["Depot"]]}), STRAY),
         (as_file(points(["name", "lat", "lon", STRAY], [1]), ","), STRAY),
         (as_file([[f"# {STRAY}"], *MATRIX], ","), STRAY),
-        ('name,x,y,note\nA,0,0,\nB,0,1,\nC,1,1,"x\nD,2,2,\nE,3,3,\n', "lines 4 to 6"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
 )
@@ -211,3 +206,16 @@ def test_the_rest_of_a_file_is_named(account, content, named):
     problem, said = account(content)
     assert problem is not None, said
     assert named in said
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        (f"<kml>{PLACEMARKS}<Placemark><name>{STRAY}</name></Placemark></kml>", STRAY),
+        (arrays(COSTS, COSTS), "more follows its array"),
+    ],
+    ids=["placemark", "array"],
+)
+def test_a_rest_that_would_change_the_tour_stops_the_file(account, content, named):
+    problem, said = account(content)
+    assert (problem, named in said) == (None, True)

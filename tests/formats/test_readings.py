@@ -11,7 +11,6 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from tests.formats.files import read_by_command, workbook, write_all
 from tests.test_cli import in_a_scratch_folder  # noqa: F401
 
-pytestmark = pytest.mark.filterwarnings("error")
 NAMES = ["Yard", "Ash", "Birch"]
 SPOTS = ["45,5", "45.1,5", "45,5.1"]
 KM = ",Yard,Ash,Birch\nYard,0,5,6\nAsh,7,0,3\nBirch,8,4,0\n"

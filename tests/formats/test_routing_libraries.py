@@ -1,6 +1,6 @@
 """The files of VRPLIB, Solomon, Li and Lim, OPLib and TSPLIB's SOP."""
 
-from contextlib import suppress
+import traceback
 
 import numpy as np
 import pytest
@@ -70,7 +70,6 @@ def test_a_public_solution_has_its_published_cost(routing):
     assert load_front(routing / "files/X-n101-k25.sol", problem).F.tolist() == [[27591]]
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300)
 @given(
     st.sampled_from([CVRP, OP, SOP, SOLOMON, LI_LIM]),
@@ -82,6 +81,38 @@ def test_a_public_solution_has_its_published_cost(routing):
 )
 def test_a_damaged_file_is_read_or_gets_a_clear_error(write, text, share, n_cut, inserted):
     at = int(share * len(text))
-    with suppress(ValueError):
+    try:
         problem = MOVRP.from_files(write(text[:at] + inserted + text[at + n_cut :], "a.txt"))
+    except ValueError as error:
+        # It comes from a check of ours, and is no accident within numpy.
+        raised_in = traceback.extract_tb(error.__traceback__)[-1]
+        assert "pymoo_medad" in raised_in.filename and raised_in.line.startswith("raise")
+    else:
         assert not np.isnan(problem.evaluate(np.arange(problem.n_var))[0]).any()
+
+
+@pytest.mark.parametrize(
+    ("change", "rounding", "cost"),
+    [
+        (("", ""), True, 1),
+        (("", ""), "dimacs", 1.4),
+        (("EUC_2D", "EXACT_2D"), True, 2**0.5),
+        (("NAME: a", "COMMENT: 524.61"), True, 2**0.5),
+        (("NAME: a", "COMMENT: 524.61"), "nearest", 1),
+    ],
+)
+def test_each_library_has_its_rounding(write, change, rounding, cost):
+    problem = MOVRP.from_files(write(CVRP.replace(*change), "a.vrp"), rounding=rounding)
+    assert problem.costs[0, 0, 2] == pytest.approx(cost)
+
+
+def test_a_solution_of_oplib(write):
+    text = "NAME: a\nTYPE: OP\nDIMENSION: 3\nROUTE_COST: 2\nNODE_SEQUENCE_SECTION\n1\n3\n-1\nEOF\n"
+    front = load_front(write(text, "a.sol"), MOVRP.from_files(write(OP, "a.oplib")))
+    assert (front.routes, front.F.tolist()) == ([[[2]]], [[2, 4]])
+
+
+def test_a_solution_whose_cost_is_of_another_rounding_is_pointed_out(write):
+    problem = MOVRP.from_files(write(CVRP, "a.vrp"))
+    with pytest.warns(UserWarning, match="states the cost 12.83, but on this problem it has 12"):
+        load_front(write("Route #1: 1\nRoute #2: 2\nCost 12.83\n", "a.sol"), problem)

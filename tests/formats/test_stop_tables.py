@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 from pymoo_medad import MOVRP
 from pymoo_medad.formats.tables import times
 
-pytestmark = pytest.mark.filterwarnings("error")
 POINTS = ["Yard,51,7", "Ash,51,7.1", "Birch,51.1,7", "Cedar,51.1,7.1"]
 MINUTES = ",Yard,Ash,Birch,Cedar\nYard,0,5,6,7\nAsh,5,0,8,9\nBirch,6,8,0,4\nCedar,7,9,4,0\n"
 
@@ -131,31 +130,32 @@ def test_costs_are_matched_to_the_stops_by_name(write):
 
 
 @pytest.mark.parametrize(
-    ("table", "message"),
+    ("table", "remark", "opening"),
     [
-        (["opens,closes", "8,18", "9,10"], "hours of the day"),
-        (["window", "", "9:00-10:00"], "the depot has no opening"),
-        (["demand", "4", "1"], "the demand of 'Yard' is left out"),
-        (["Abholung", "8:00", "9:00"], "'Abholung' holds times, but is ignored"),
+        (["opens,closes", "8,18", "9,10"], "are hours", 480),
+        (["window", "", "9:00-10:00"], "vehicles leave at 08:00", 480),
     ],
 )
-def test_a_guess_is_told(read, table, message):
-    with pytest.warns(UserWarning, match=message):
-        read(*table)
+def test_a_reading_of_times_is_told(read, caplog, table, remark, opening):
+    with caplog.at_level("INFO"):
+        assert read(*table).windows[0, 0] == opening
+    assert remark in caplog.text
 
 
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (["opens", "8:00", "8:75"], "line 3: 'Ash': '8:75' is no time of day"),
-        (["opens", "8:00", "soon"], "'Ash': 'soon' is no time"),
+        (["opens", "8:00", "8:75"], "line 3: 'Ash': 'opens' .cell D3.: '8:75' is no time of day"),
+        (["opens", "8:00", "soon"], "'Ash': .*'soon' is no time"),
         (["window", "8:00-18:00", "8:00-9:00 and 14:00-15:00"], "several windows"),
-        (["demand", "", "lots"], "'Ash': 'demand' needs a number"),
-        (["demand", "", "-2"], "'Ash': 'demand' is negative"),
+        (["demand", "", "lots"], "'Ash': 'demand' .*'lots' is not a number"),
+        (["demand", "", "-2"], "'Ash': 'demand' .*is negative"),
         (["demand", "", "2 kg", "3 t"], "not in one unit"),
         (["weight,volume", ",", "1,2"], "'weight', 'volume' may each"),
         (["after", "", "Elm"], "names 'Elm', but no stop is called so"),
-        (["service", "", "a while"], "no duration"),
+        (["service", "", "a while"], "'a while' is not a number"),
+        (["demand", "4", "1"], "'Yard', would be the depot, but it has an order"),
+        (["Abholung", "8:00", "9:00"], "'Abholung' holds times, but has no role"),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_its_stop(read, table, message):

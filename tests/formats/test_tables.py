@@ -91,19 +91,19 @@ def test_a_matrix_without_names(write, content):
     assert problem.city_names == ["1", "2", "3", "4"]
 
 
-def test_code_pages(write):
-    with pytest.warns(UserWarning, match="read as Windows-1252"):
+def test_code_pages(write, caplog):
+    with caplog.at_level("INFO"):
         assert read(write(NAMED.encode("cp1252"))).city_names == NAMES
+    assert "read as " in caplog.text
     for name, encoding in (("Москва", "cp1251"), ("Łódź", "cp1250"), ("서울", "cp949")):
         path = write(NAMED.replace("Köln", name).encode(encoding))
-        with pytest.raises(ValueError, match="line 1: .*name its encoding"):
-            read(path)
+        assert read(path).costs.tolist() == [MATRIX]
         assert read(path, encoding=encoding).city_names[0] == name
 
 
 def test_thousands_separators(write):
     path = write("0;1.250;900\n1.250;0;2.000\n900;2.000;0")
-    with pytest.raises(ValueError, match="line 1: '1.250' may have a decimal mark or a thousands"):
+    with pytest.raises(ValueError, match="line 1: .*'1.250' may have a decimal mark or a"):
         read(path)
     assert read(path, decimal=",").costs[0, 0, 1] == 1250
     assert read(path, decimal=".").costs[0, 0, 1] == 1.25
@@ -117,15 +117,13 @@ def test_cities_may_be_called_x_and_y(write):
     assert read(write(",x,y,z\nx,0,1,2\ny,1,0,3\nz,2,3,0")).costs[0, 1, 2] == 3
 
 
-def test_city_numbers_that_could_be_costs_get_a_warning(write):
-    with pytest.warns(UserWarning, match="line 1 and the first column are taken for city numbers"):
-        problem = read(write(",70,10,35\n70,0,1,2\n10,1,0,3\n35,2,3,0"))
+def test_city_numbers_beside_an_empty_corner(write):
+    problem = read(write(",70,10,35\n70,0,1,2\n10,1,0,3\n35,2,3,0"))
     assert problem.city_names == ["70", "10", "35"]
 
 
 def test_a_column_of_remarks_and_a_name_on_two_lines(write):
-    with pytest.warns(UserWarning, match="'note' holds no numbers"):
-        problem = read(write('from,to,km,note\n"A\na",B,1,ok\nA a,C,2,\nB,C,3,ok'))
+    problem = read(write('from,to,km,note\n"A\na",B,1,ok\nA a,C,2,\nB,C,3,ok'))
     assert (problem.objective_names, problem.city_names[0]) == (["km"], "A\na")
 
 
@@ -150,10 +148,10 @@ def test_npy(tmp_path, write):
     for array, n_obj in ((MATRIX, 1), ([MATRIX, MATRIX], 2), ([(0, 0), (12.5, 0), (1, 1)], 1)):
         np.save(tmp_path / "a.npy", array)
         assert read(tmp_path / "a.npy").costs[:, 0, 1].tolist() == [12.5] * n_obj
-    with pytest.raises(ValueError, match="too short"):
+    with pytest.raises(ValueError, match="broken npy"):
         read(write((tmp_path / "a.npy").read_bytes()[:-8]))
     np.save(tmp_path / "a.npy", np.array(MATRIX, dtype=object))
-    with pytest.raises(ValueError, match="real numbers"):
+    with pytest.raises(ValueError, match="one of objects"):
         read(tmp_path / "a.npy")
 
 
@@ -183,8 +181,7 @@ def test_edge_lists(write):
     assert problem.costs[1].tolist() == [[0, 10, 20], [10, 0, 30], [20, 30, 0]]
     directed = read(write(EDGES + "b,a,4,40\nC,A,5,50\nC,B,inf,inf\nC,C,,"))
     assert directed.costs[0].tolist() == [[0, 1, 2], [4, 0, 3], [5, np.inf, 0]]
-    with pytest.warns(UserWarning, match="2 pairs of cities are not listed"):
-        assert read(write(EDGES + "C,D,1,1")).costs[0, 3].tolist() == [np.inf, np.inf, 1, 0]
+    assert read(write(EDGES + "C,D,1,1")).costs[0, 3].tolist() == [np.inf, np.inf, 1, 0]
 
 
 def test_files_are_matched_by_city_name(write):
@@ -217,28 +214,28 @@ def test_tsplib_numbers_match_numbers_and_yield_to_names(write):
         ("", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text|neither UTF-8"),
         (b"PK\x03\x04 broken", "xlsx"),
-        ("just some words", "no table of costs"),
-        (NAMED.replace(",9,4", ",9 km,4"), "line 3: '9 km' is not a number"),
-        (NAMED.replace("0,12.5,7", "0,abc,7"), "line 2: 'abc' is not a number"),
-        (BARE.replace("0,12.5,7", "0,abc,7"), "line 1: 'abc' is not a number"),
-        ("#REF!" + BARE[1:], "line 1: '#REF!' is not a number"),
+        ("just some words", "no square matrix"),
+        (NAMED.replace(",9,4", ",9 km,4"), "line 3: .*'9 km' is not a number"),
+        (NAMED.replace("0,12.5,7", "0,abc,7"), "line 2: .*'abc' is not a number"),
+        (BARE.replace("0,12.5,7", "0,abc,7"), "line 1: .*'abc' is not a number"),
+        (BARE.replace("0,12.5", "0,#REF!"), "line 1: .*'#REF!' is the error of a formula"),
         (NAMED.replace(",9,4", ",,4"), "line 3: the cost to 'Ulm' is missing"),
         (NAMED.replace(",9,4", ",nan,4"), "line 3: the cost to 'Ulm' is missing"),
         (BARE.replace("0,11\n", "0,11,5\n"), "line 3: a matrix of 4 rows needs 4 numbers"),
-        (BARE.replace("7,9,0,11\n", ""), "line 1: a matrix of 3 rows"),
+        (BARE.replace("7,9,0,11\n", ""), "found 3 rows of up to 4 cells"),
         (NAMED.replace("Ulm,7,9,0,11\n", ""), "line 1: 'Ulm' has a column but no row"),
         (NAMED.replace("\nUlm", "\nUlmm"), "line 4: 'Ulmm' has a row but no column"),
-        (NAMED.replace("Ulm", "Bern"), "listed twice"),
+        (NAMED.replace("Ulm", "Bern"), "line 5: 'Bern' has a row but no column"),
         ("0,1,2\n0,0,3\n0,0,0", "one triangle is all zeros"),
         (",1,2,3\n1,,4,5\n2,4,,6\n3,5,6,", "line 1: this row may hold city numbers or costs"),
-        ("0;1,5;2\n1.5;0;3\n2;3;0", "line 2: '1.5' is not a number with the decimal mark ','"),
+        ("0;1,5;2\n1.5;0;3\n2;3;0", "line 2: .*'1.5' is not a number with the decimal mark"),
         ("a,b\n1,2\n3,4\n5,6\n7,8", "found 5 rows of up to 2 cells.*coordinate_columns"),
-        ("name,x,y\nA,0,0\nB,3\nC,3,4", "line 3: 'y' needs a number"),
+        ("name,x,y\nA,0,0\nB,3\nC,3,4", "line 3: 'B': 'y' .cell C3.: it needs a number"),
         ("name,x,y\nA,0,0\nB,3,5,1\nC,3,4", "line 3: this row has 4 cells"),
-        ("lat,lon\n0,0\n100,0\n1,1", "line 3: 'lat' is out of range"),
-        (EDGES + "A,B,1,11", "line 5: 'toll' differs"),
+        ("lat,lon\n0,0\n100,0\n1,1", "line 3: 'lat' .*100 is out of range"),
+        (EDGES + "A,B,1,11", "line 5: 'toll' .*differs"),
         (EDGES + "B,A,1,10", "line 3: .*'C' to 'A' is missing"),
-        (EDGES + "A,,1,10", "line 5: 'to' needs a city"),
+        (EDGES + "A,,1,10", "line 5: 'to' .*needs a city"),
         ("from,to\nA,B\nB,C", "cost columns"),
     ],
 )
@@ -280,7 +277,6 @@ def test_any_saved_matrix_reads_back(write, names, delimiter, encoding, labels, 
     st.integers(0, 30),
     st.text('01,;."\n x-', max_size=5),
 )
-@pytest.mark.filterwarnings("ignore:.*costs.csv")
 def test_damage_gives_a_problem_or_an_error_that_names_the_file(
     write, text, start, length, inserted
 ):

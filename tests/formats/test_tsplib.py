@@ -51,7 +51,6 @@ def test_known_lengths(tsplib, write, row):
         ("GEOM", "0 1.5", 166986, 6378388 * np.pi / 120),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*flattens")
 def test_each_metric_with_and_without_rounding(write, kind, point, rounded, exact):
     origin = " 0" * len(point.split())
     path = write(
@@ -145,7 +144,6 @@ def test_gzip_files_that_are_too_large_or_cut_short(write, monkeypatch):
 
 
 @given(st.integers(0, len(POINTS)), st.integers(0, 12), st.text("0123456789 .-:\nEOFe", max_size=4))
-@pytest.mark.filterwarnings("ignore:.*costs.csv")
 def test_damage_gives_a_problem_or_an_error_that_names_the_file(write, start, length, inserted):
     path = write(POINTS[:start] + inserted + POINTS[start + length :])
     try:

@@ -22,8 +22,13 @@ def test_tables_without_labels_go_by_position():
     order = [2, 0, 3, 4, 1]
     assert np.array_equal(*MOTSP([bare, bare.loc[order, order]]).costs)
     assert np.array_equal(MOTSP([bare[order]]).costs[0], KM)
-    with pytest.warns(UserWarning, match="matched by position"):
-        assert np.array_equal(MOTSP([KM.add_prefix("to ")]).costs[0], KM)
+
+
+def test_labels_within_longer_ones_are_matched_and_others_are_refused():
+    shuffled = KM[NAMES[::-1]]
+    assert np.array_equal(MOTSP([shuffled.add_prefix("to ")]).costs[0], KM)
+    with pytest.raises(ValueError, match=NAMES[0]):
+        MOTSP([shuffled.set_axis(list("vwxyz"), axis=1)])
 
 
 def test_points_problems_and_priors_are_matched_too():

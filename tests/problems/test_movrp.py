@@ -131,8 +131,8 @@ def test_what_only_looks_out_of_reach_is_accepted():
     slow = KM + 20 * np.eye(4, k=2)
     small(costs={"km": slow}, windows={"Birch": (0, 6)})  # by way of Ash
     small(["km", "lateness"], windows={"Birch": (0, 1)})
-    with pytest.warns(UserWarning, match="no plan can visit 'Birch'"):
-        small(["km", "missed"], windows={"Birch": (0, 1)}, prizes={"Birch": 1})
+    optional = small(["km", "missed"], windows={"Birch": (0, 1)}, prizes={"Birch": 1})
+    assert optional.measures(optional.encode([[1, 3]]))["missed"] == 1
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,7 @@ def test_a_problem_is_fixed_and_can_be_copied():
         random_movrp(9, ["km", "missed"], 1),
     ):
         assert twin.measures(x) == problem.measures(x)
-    with pytest.warns(UserWarning, match="assigning to capacity does not change"):
+    with pytest.raises(AttributeError, match="capacity is fixed"):
         problem.capacity = 1
     with pytest.raises(ValueError, match="read-only"):
         problem.demands[1] = 0

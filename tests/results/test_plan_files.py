@@ -179,3 +179,11 @@ def test_tours_and_plans_are_not_mixed_up():
         load_front(SAMPLES / "front_v2.json", random_motsp(5))
     with pytest.raises(ValueError, match="holds tours, but the problem has plans"):
         load_front(SAMPLES / "front_v1.json", day())
+
+
+def test_a_loaded_front_has_the_costs_of_todays_problem(write):
+    km = np.array([[0, 1, 2], [1, 0, 4], [2, 4, 0]])
+    text = "km,routes_end_at,place_1,place_2,place_3,place_4\n99,Y,Y,A,B,\n98,Y,Y,A,Y,B\n"
+    for vehicles, F in ((2, [[7], [6]]), (1, [[7]])):
+        problem = MOVRP({"km": km}, ["km"], vehicles=vehicles, city_names=list("YAB"))
+        assert load_front(write(text), problem).F.tolist() == F

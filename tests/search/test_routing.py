@@ -98,7 +98,7 @@ def test_an_annealer_keeps_true_account_of_its_plan(arguments, n_iterations, see
     problem, plain = problem_of(arguments), Plain(arguments)
     episode, terrain, report = first_episode(problem, seed)
     episode.terms["weight"][measures.UNSERVED] = has_absences * terrain.step / 100
-    cooling = Cooling(n_iterations, 30 * terrain.step, terrain.step, np.zeros(1, dtype=bool))
+    cooling = Cooling(n_iterations, 30 * terrain.step, terrain.step)
     plan = plans.empty_plan(terrain, np.uint64(seed))
     x = episode.permutation
     lessons = lessons_from(terrain.network.encoding, random_plans(problem, seed))
@@ -200,3 +200,16 @@ def test_an_insertion_is_the_cheapest_of_all(arguments, seed):
     price = offer_for(terrain, plan, np.array(elements, dtype=np.uint16), terms, tuning, new[0])
     cheapest = min(plain_cost(plain, terms, longer) for longer in with_inserted(routes, new))
     assert price == pytest.approx(cheapest - plain_cost(plain, terms, routes))
+
+
+@given(mixes((2, 7, 25)), st.integers(0, 99))
+def test_a_plan_that_is_finished_in_haste_is_whole(arguments, seed):
+    problem = problem_of(arguments)
+    episode, terrain, report = first_episode(problem, seed)
+    plan = plans.empty_plan(terrain, np.uint64(seed), halt=np.ones(1, dtype=bool))
+    x = episode.permutation
+    lessons = lessons_from(terrain.network.encoding, random_plans(problem, seed))
+    cooling = Cooling(5, terrain.step, terrain.step)
+    own = anneal(terrain, plan, x, episode.terms, lessons, cooling, MoveParameters(), report)
+    assert x.tolist() == problem.encode(problem.routes(x)).tolist()
+    assert own[measures.FORBIDDEN] == measure(terrain.network, x[None])[0, measures.FORBIDDEN]

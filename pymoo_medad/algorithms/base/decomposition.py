@@ -29,7 +29,7 @@ class DecompositionAlgorithm(TourAlgorithm):
     ) -> None:
         super().__init__(**kwargs)
         self.eda = eda
-        vars(self).update(ref_dirs=eda.ref_dirs)
+        self.__dict__.update(ref_dirs=eda.ref_dirs)
         self.pop_size = pop_size if eda.ref_dirs is None else len(eda.ref_dirs)
         self.alpha = eda.alpha
         self.normalize = eda.normalize
@@ -49,7 +49,7 @@ class DecompositionAlgorithm(TourAlgorithm):
             if self.eda.ref_dirs is not None and self.pop_size != len(self.eda.ref_dirs):
                 raise ValueError("pop_size was assigned, but ref_dirs gives the sub-problems")
             ref_dirs = choose_weights(self.eda.ref_dirs, self.pop_size, problem.n_obj)
-            vars(self).update(
+            self.__dict__.update(
                 ref_dirs=ref_dirs, neighbors=neighborhoods(ref_dirs, self.n_neighbors)
             )
             self.eda.models = EdgeModels(data, self.ref_dirs, self.alpha, self.rho, self.normalize)

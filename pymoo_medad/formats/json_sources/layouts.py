@@ -37,7 +37,7 @@ def read_json(source: Source) -> Contents:
         raise
     except KeyError as error:
         raise source.error(f"found {_describe(document)}, in which {error} is missing") from None
-    except (AttributeError, IndexError, OverflowError, TypeError, ValueError):
+    except (AttributeError, IndexError, OverflowError, RecursionError, TypeError, ValueError):
         cause = f"found {_describe(document)}, with a value of an unexpected kind"
         raise source.error(cause) from None
     if not (contents.grids or contents.costs):
@@ -66,18 +66,15 @@ def _add(contents: Contents, source: Source, value: Any) -> None:
 
 
 def _add_arrays(contents: Contents, source: Source, rows: list[Any]) -> None:
-    name = source.title or source.stem
     if is_grid(rows[0]):
         matrices = [as_array(source, part, f"matrix {k + 1}") for k, part in enumerate(rows)]
         if len({matrix.shape for matrix in matrices}) > 1:
             raise source.error("its matrices differ in size")
         contents.costs.append(from_array(source, np.array(matrices)))
     elif is_square(rows) and not any(is_word(as_cell(cell)) for cell in rows[0]):
-        matrix = as_array(source, rows, "the array")
-        check_size(source, len(matrix))
-        contents.costs.append(
-            CostData(Places(source.origin, len(matrix)), [CostTable(name, matrix)])
-        )
+        check_size(source, len(rows))
+        table = CostTable(source.title or source.stem, as_array(source, rows, "the array"))
+        contents.costs.append(CostData(Places(source.origin, len(rows)), [table]))
     else:
         cells: list[Row] = [trimmed(k + 1, [*map(as_cell, row)]) for k, row in enumerate(rows)]
         contents.grids.append(as_grid(source, cells))
@@ -86,9 +83,8 @@ def _add_arrays(contents: Contents, source: Source, rows: list[Any]) -> None:
 def _add_objects(contents: Contents, source: Source, items: list[Record]) -> None:
     if all(map(records.is_geojson, items)):
         features = [feature for item in items for feature in item.get("features", [item])]
-        _add_object(
-            contents, source, {"type": "", "crs": items[0].get("crs"), "features": features}
-        )
+        collection = {"type": "", "crs": items[0].get("crs"), "features": features}
+        _add_object(contents, source, collection)
         return
     blocks = [services.read_reply(source, item) for item in items]
     if not any(blocks):

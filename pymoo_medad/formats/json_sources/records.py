@@ -57,12 +57,9 @@ def by_name(source: Source, document: Record) -> list[Record] | None:
         if not any(position_in(own) or {"x", "demand"} & own.keys() for own in document.values()):
             return None
         return [flattened({"name": name, **fields}) for name, fields in document.items()]
+    name = source.title or source.stem
     listed = [
-        (
-            start,
-            end,
-            costs if isinstance(costs, dict | None) else {source.title or source.stem: costs},
-        )
+        (start, end, costs if isinstance(costs, dict | None) else {name: costs})
         for start, ends in document.items()
         for end, costs in ends.items()
     ]
@@ -90,7 +87,9 @@ def of_geojson(source: Source, document: Record) -> list[Record]:
     shapes = []
     features: Any = document.get("features", document.get("geometries", [document]))
     for number, feature in enumerate(features, start=1):
-        geometry = feature.get("geometry", feature) or {"type": "Point", "coordinates": ["", ""]}
+        geometry = feature.get("geometry", feature)
+        if not geometry or "type" not in geometry:
+            geometry = {"type": "Point", "coordinates": ["", ""]}
         fields = flattened(feature.get("properties") or {})
         fields |= {key: feature[key] for key in ("name", "id") if key in feature.keys() - fields}
         if geometry.get("type") not in ("Point", "MultiPoint"):

@@ -9,19 +9,15 @@ from typing import Any
 import numpy as np
 
 from pymoo_medad.formats.source import FormatError, Source
+from pymoo_medad.formats.tables.cells import marks_that_fit
+from pymoo_medad.formats.tables.roles import axes_in
 
 Record = dict[str, Any]
 
-MAX_DEPTH = 50
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]"]|-?[0-9.]+\s*,))')
 # What makes JSON a script: `var stops = `, `export default ` or `callback(`.
 _SCRIPT = re.compile(r"\s*(export default\s|(\w+ +){0,2}[\w$.]+ *[=(])")
 _BETWEEN_DOCUMENTS = re.compile(r"\s*")
-_TEXT = re.compile(rb'"(?:[^"\\]|\\.)*(?:"|\\?\Z)', re.DOTALL)
-_ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_NUMBER = re.compile(r"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
-_LON_KEYS = ("lon", "lng", "long", "longitude")
-_LAT_KEYS = ("lat", "latitude")
 
 
 def _start(text: str) -> int:
@@ -35,7 +31,6 @@ def is_json(text: str) -> bool:
 
 def parse(source: Source, text: str) -> Any:
     """Several documents, as in JSON Lines, come as one list."""
-    _check_depth(source, text)
     position = _start(text)
     text = text.rstrip("); \t\n") if position else text.rstrip()
     decoder = json.JSONDecoder(object_pairs_hook=lambda pairs: _as_record(source, pairs))
@@ -46,19 +41,11 @@ def parse(source: Source, text: str) -> Any:
             document, position = decoder.raw_decode(text, space.end() if space else position)
         except FormatError:
             raise
-        except ValueError as error:
-            cause = getattr(error, "msg", "a number is too long")
+        except (ValueError, RecursionError) as error:
+            cause = getattr(error, "msg", "a number is too long, or it is nested too deep")
             raise source.error(f"broken JSON ({cause})", getattr(error, "lineno", None)) from None
         documents.append(document)
     return documents[0] if len(documents) == 1 else documents
-
-
-def _check_depth(source: Source, text: str) -> None:
-    brackets = _TEXT.sub(b"", text.encode(errors="replace")).translate(None, _ALL_BUT_BRACKETS)
-    opens = np.isin(np.frombuffer(brackets, np.uint8), list(b"[{"))
-    depths = np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32)
-    if depths.max(initial=0) > MAX_DEPTH:
-        raise source.error(f"its JSON is nested more than {MAX_DEPTH} deep")
 
 
 def _as_record(source: Source, pairs: list[tuple[str, Any]]) -> Record:
@@ -81,17 +68,11 @@ def is_square(value: Any) -> bool:
     return is_grid(value) and len(value) == len(value[0])
 
 
-def _first_of(record: Record, keys: tuple[str, ...]) -> Any:
-    fields = {key.lower(): value for key, value in record.items() if value is not None}
-    return next((fields[key] for key in keys if key in fields), None)
-
-
 def position_in(record: Record) -> list[Any] | None:
     """Longitude and latitude, from the record or from an object in it."""
-    inner = [value for value in record.values() if isinstance(value, dict)]
-    for fields in (record, *inner):
-        position = [_first_of(fields, _LON_KEYS), _first_of(fields, _LAT_KEYS)]
-        if None not in position:
+    for fields in (record, *(value for value in record.values() if isinstance(value, dict))):
+        by_axis = {" ".join(axes_in(key)[0]): value for key, value in fields.items()}
+        if None not in (position := [by_axis.get("longitude"), by_axis.get("latitude")]):
             return position
     return None
 
@@ -100,20 +81,11 @@ def as_array(source: Source, rows: Any, what: str) -> np.ndarray:
     """Rows of numbers, which may be written as text. null marks a missing road, and becomes inf."""
     if not is_grid(rows) or len(set(map(len, rows))) != 1:
         raise source.error(f"{what} must be equally long rows of numbers")
-    array = np.empty((len(rows), len(rows[0])))
     for k, row in enumerate(rows):
-        if set(map(type, row)) <= {int, float}:
-            array[k] = row
-        else:
-            array[k] = [_as_number(source, cell, f"row {k + 1} of {what}") for cell in row]
+        for cell in [] if set(map(type, row)) <= {int, float} else row:
+            if cell is not None and "." not in marks_that_fit(str(cell).strip().replace(",", "?")):
+                raise source.error(f"row {k + 1} of {what} holds {repr(cell)[:40]}, not a number")
+    array = np.array([[math.inf if cell is None else cell for cell in row] for row in rows], float)
     if np.isnan(array).any():
         raise source.error(f"{what} holds NaN; write null for a missing road")
     return array
-
-
-def _as_number(source: Source, cell: Any, where: str) -> float:
-    if cell is None:
-        return math.inf
-    if type(cell) in (int, float) or (isinstance(cell, str) and _NUMBER.fullmatch(cell)):
-        return float(cell)
-    raise source.error(f"{where} holds {repr(cell)[:40]}, not a number")

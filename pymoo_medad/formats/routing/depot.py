@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pymoo_medad import _checks
-from pymoo_medad.formats.options import option
+from pymoo_medad.formats.options import either
 from pymoo_medad.formats.routing.stops import Stops
 from pymoo_medad.formats.tables.roles import KIND
 from pymoo_medad.formats.words import words_in
@@ -33,12 +33,9 @@ def find_depot(stops: Stops, given: str | int | None, first_in_costs: str | None
     def called(pattern: re.Pattern[str]) -> list[int]:
         """Of rows at one spot, such as the start and the return, only the first counts."""
         is_free = ~has_order | (pattern is _SURE)
-        rows = [
-            row for row, phrase in enumerate(phrases) if is_free[row] and pattern.fullmatch(phrase)
-        ]
-        return [
-            row for k, row in enumerate(rows) if not (spots[rows[:k]] == spots[row]).all(1).any()
-        ]
+        rows = [k for k, phrase in enumerate(phrases) if is_free[k] and pattern.fullmatch(phrase)]
+        _, firsts = np.unique(spots[rows], axis=0, return_index=True)
+        return [rows[k] for k in sorted(firsts)]
 
     sure, likely, possible = called(_SURE), called(_LIKELY), called(_POSSIBLE)
     sure = [row for row in sure if row == 0 or not (has_order[row] and 0 in possible)]
@@ -62,19 +59,15 @@ def find_depot(stops: Stops, given: str | int | None, first_in_costs: str | None
     idle = np.flatnonzero(~has_order).tolist() if has_order.any() else []
     offered = [names[row] for row in candidates or dict.fromkeys([*likely, *idle[:2], 0])]
     offered = [*filter(None, [first_in_costs]), *offered][:5]
-    remedies = "; or pass ".join(option("depot", name) for name in offered)
-    raise stops.source.error(
-        f"{cause}; put the depot in the first row, or pass {remedies}", stops.table.rows[0].line
-    )
+    remedies = f"put the depot in the first row, or {either('depot', offered)}"
+    raise stops.source.error(f"{cause}; {remedies}", stops.table.rows[0].line)
 
 
 def _marked(stops: Stops) -> list[int]:
     """By a column such as "type", or "is depot". A warehouse may be a customer too."""
     has_order = _has_order(stops)
     marked = set()
-    for column in stops.table.unclaimed:
-        if KIND.rank(column.heading) is None:
-            continue
+    for column in (column for column in stops.table.headed(KIND) if column.role is None):
         phrases = [" ".join(words_in(label)) for label in column.labels]
         pattern = _YES if "depot" in column.heading.casefold() else _SURE
         rows = [row for row, phrase in enumerate(phrases) if pattern.fullmatch(phrase)]

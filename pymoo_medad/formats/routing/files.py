@@ -50,7 +50,7 @@ def _read_costs(paths: Sequence[FilePath], options: Options) -> tuple[list[CostD
         contents = cost_files.contents_of(source)
         tables = [Table(grid) for grid in contents.grids if len(grid.rows) <= 3]
         is_one_record = len(contents.grids) == len(tables) == 1 and len(tables[0].rows) == 1
-        if is_one_record and sheets.has_positions(tables[0]):
+        if is_one_record and tables[0].n_axes >= 2:
             depots += contents.grids
         else:
             parts.append(cost_files.read_source(source, contents))
@@ -73,7 +73,7 @@ def _complete_library(
     rules = data.rules
     if "capacity" in plan.given and not {"demands", "shipments"} & {*rules, *plan.given}:
         raise source.error("there is a capacity, but the file has no demands; give no capacity")
-    costs = _with_travel_times(source, matching.merge([data.costs, *parts]), plan)
+    costs = travel_times.completed(source, matching.merge([data.costs, *parts]), plan)
     if parts and costs.places.names != data.costs.places.names:
         costs = costs.select(matching.orders_of(data.costs.places, [costs.places])[0])
     clock, unit = travel_times.find_clock(costs, plan)
@@ -117,18 +117,17 @@ def _read_own(
     else:
         raise unknown_layout(grids[0])
 
-    first = next(
-        (part.places.labels[0] for part in parts if matching.has_own_names(part.places)), ""
-    )
+    named = [part.places for part in parts if matching.has_own_names(part.places)]
+    first = named[0].labels[0] if named else ""
     is_spare = any(part.places.count > costs.places.count for part in parts)
-    is_spare &= name_key(first) not in sheets.words_of(stops.table.grid)
+    is_spare &= name_key(first) not in _keys_in(stops.table.grid)
     has_addresses = grid is None and costs.places.km_moved is not None
     given = 0 if has_addresses and plan.depot is None else plan.depot
     depot = find_depot(stops, given, first if first and is_spare else None)
     stops.check(depot)
     if stops.rules["demands"].any():
         sheets.refuse_lost_capacity(others, plan)
-    costs = _with_travel_times(source, costs, plan)
+    costs = travel_times.completed(source, costs, plan)
     rules = stops.rules | settings | _times(stops, costs, plan, depot) | {"depot": depot}
     stops.finish()
     return PlanData(costs, rules)
@@ -168,7 +167,7 @@ def _costs_of(stops: Stops, parts: list[CostData], others: list[Grid]) -> CostDa
     places = stops.places
     check_size(source, places.count, line=stops.table.line)
     for grid in [] if places.maps else others:
-        if sheets.has_positions(Table(grid)) and (located := places_in(grid, gives_costs=False)):
+        if Table(grid).n_axes >= 2 and (located := places_in(grid, gives_costs=False)):
             rows = matching.orders_of(places, [located], may_repeat=True)[0]
             places = matching.completed(places, [located.select(rows)])
             break
@@ -176,20 +175,17 @@ def _costs_of(stops: Stops, parts: list[CostData], others: list[Grid]) -> CostDa
         return _joined(places, parts)
     if not places.maps:
         numeric = [column.title for column in stops.table.unclaimed if column.holds_amounts]
-        example = f"; or name them, as in {option('coordinate_columns', numeric[:2])}" * (
-            len(numeric) > 1
-        )
+        example = f"; or name them, as in {option('coordinate_columns', numeric[:2])}"
         stops.table.refuse_faults()
         raise source.error(
             "the stops have no positions, and there are no costs; add a file of costs, or the "
-            f"columns latitude and longitude, or x and y{example}"
+            f"columns latitude and longitude, or x and y{example * (len(numeric) > 1)}"
         )
     unit = " in km" if places.on_earth else ""
     source.remark(f"there are no costs, so {DISTANCE!r} is along straight lines{unit}")
     # A faulty position is refused with all other faults.
-    return straight_lines(
-        source, replace(places, maps=[np.nan_to_num(places.maps[0], posinf=0, neginf=0)]), DISTANCE
-    )
+    points = np.nan_to_num(places.maps[0], posinf=0, neginf=0)
+    return straight_lines(source, replace(places, maps=[points]), DISTANCE)
 
 
 def _joined(places: Places, parts: list[CostData]) -> CostData:
@@ -201,9 +197,7 @@ def _joined(places: Places, parts: list[CostData]) -> CostData:
             first_with = {row: k for k, row in reversed(list(enumerate(rows)))}
             apart = np.linalg.norm(spots - spots[[first_with[row] for row in rows]], axis=1)
             for k in np.flatnonzero(apart > matching.SAME_PLACE_KM):
-                cause = (
-                    f"it has one {part.places.labels[rows[k]]!r}, but the stops have two, far apart"
-                )
+                cause = f"two stops, far apart, share its {part.places.labels[rows[k]]!r}"
                 raise ValueError(f"{part.places.origin}: {cause}; give each a name of its own")
     data = matching.joined(places, parts, orders)
     is_counted = places.names is None or (
@@ -214,15 +208,6 @@ def _joined(places: Places, parts: list[CostData]) -> CostData:
     return matching.with_map(replace(data, places=replace(data.places, names=names)), places)
 
 
-def _with_travel_times(source: Source, costs: CostData, plan: PlanOptions) -> CostData:
-    costs = travel_times.with_units(costs, plan)
-    return (
-        costs
-        if plan.speed is None
-        else travel_times.with_durations(source, costs, plan, plan.speed)
-    )
-
-
 def _times(stops: Stops, costs: CostData, plan: PlanOptions, depot: int) -> dict[str, Any]:
     clock, unit = travel_times.find_clock(costs, plan)
     rules: dict[str, Any] = {"travel_time": clock and clock.name, "time_unit": unit}
@@ -231,9 +216,7 @@ def _times(stops: Stops, costs: CostData, plan: PlanOptions, depot: int) -> dict
     if not (times := Times(stops, plan)):
         return rules
     if clock is None or (unit is None and times.need_a_unit):
-        stops.table.fault(
-            travel_times.no_clock(costs) if clock is None else travel_times.no_unit(clock)
-        )
+        stops.table.fault(travel_times.no_unit(clock) if clock else travel_times.no_clock(costs))
         return rules
     windows = times.windows(unit, depot, clock.matrix[depot])
     service = times.service(unit, depot)

@@ -5,13 +5,13 @@ from typing import Any
 from pymoo_medad import _checks
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.json_sources.values import is_grid
-from pymoo_medad.formats.options import option
+from pymoo_medad.formats.options import either, option
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tables.layouts import is_fleet
 from pymoo_medad.formats.tables.records import Table
-from pymoo_medad.formats.tables.roles import CAPACITY, SERVICE, STOP_ROLES, Role, axes_in
+from pymoo_medad.formats.tables.roles import CAPACITY, SERVICE, STOP_ROLES, Role
 
 _SETTINGS = {
     "capacity": CAPACITY,
@@ -22,13 +22,8 @@ _SETTINGS = {
 }
 
 
-def has_positions(table: Table) -> bool:
-    return sum(len(axes_in(column.heading)[0]) for column in table.columns) >= 2
-
-
 def _has_rules(table: Table) -> bool:
-    rules = [role for role in STOP_ROLES if role.name != "day"]
-    return any(role.rank(column.heading) is not None for column in table.columns for role in rules)
+    return bool(table.headed(*(role for role in STOP_ROLES if role.name != "day")))
 
 
 def words_of(grid: Grid) -> set[str]:
@@ -49,7 +44,7 @@ def table_of_stops(
     tables = [table for table in tables if not (table.source.title and is_fleet(table))]
     if len(tables) == 1 and not cost_names:
         return tables[0].grid
-    located = [table for table in tables if has_positions(table)]
+    located = [table for table in tables if table.n_axes >= 2]
     known = cost_names.union(*(words_of(table.grid) for table in located)) - {""}
     named = [table for table in tables if len(words_of(table.grid) & known) > 1 or table in located]
     candidates = (
@@ -60,16 +55,16 @@ def table_of_stops(
     )
     if len(candidates) > 1:
         titles = [table.source.title for table in candidates]
-        ways = "; or pass ".join(option("sheet", title) for title in titles)
-        raise source.error(f"{_checks.listing(titles)} may each hold the stops; pass {ways}")
+        ways = either("sheet", titles)
+        raise source.error(f"{_checks.listing(titles)} may each hold the stops; {ways}")
     return candidates[0].grid if candidates else None
 
 
 def refuse_lost_capacity(others: list[Grid], plan: PlanOptions) -> None:
     """For stops with loads. A table of vehicles is not read, so an option must stand for it."""
     for table in map(Table, others if "capacity" not in plan.given else []):
-        for column in table.columns:
-            if CAPACITY.rank(column.heading) is not None and column.holds_amounts:
+        for column in table.headed(CAPACITY):
+            if column.holds_amounts:
                 least = min(column.numbers("load"), default=0)
                 raise table.source.error(
                     "the vehicles have a capacity, but a table of them is not read; pass "
@@ -79,7 +74,7 @@ def refuse_lost_capacity(others: list[Grid], plan: PlanOptions) -> None:
 
 def settings_in(source: Source, keys: dict[str, Any], plan: PlanOptions) -> dict[str, Any]:
     """What the keys of JSON say of the fleet. An option stands in place of one."""
-    settings = {}
+    settings: dict[str, Any] = {}
     for key, value in keys.items():
         name = next((name for name, role in _SETTINGS.items() if role.rank(key) is not None), None)
         if name is None or name in plan.given or value is None:

@@ -46,7 +46,7 @@ def read_solution(source: Source) -> tuple[list[list[int]], float | None]:
 def _read_oplib(source: Source) -> tuple[list[list[int]], float | None]:
     """Its one route starts with the depot, and counts the places from 1."""
     document = Document(source, ("OP",), [_SEQUENCE, *_OPLIB_KEYWORDS])
-    nodes = [node for row in document.numbers(_SEQUENCE) for node in row if node != -1]
+    nodes = document.listed(_SEQUENCE)
     if not all(node >= 1 and node.is_integer() for node in nodes):
         raise document.error(_SEQUENCE, "a route must be the numbers of its stops")
     cost = document.number("ROUTE_COST") if "ROUTE_COST" in document.values else None

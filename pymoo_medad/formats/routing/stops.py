@@ -22,6 +22,7 @@ from pymoo_medad.formats.tables.roles import (
 )
 from pymoo_medad.formats.tables.schema import IGNORE, claim, claim_stated, how_to_name
 from pymoo_medad.formats.tables.times import ends_of_window, is_date
+from pymoo_medad.formats.units import UNITS, Unit
 
 TIMES_OF_DAY = ("opens", "closes", "window")
 _ROLE_NAMES = ["name", *(role.name for role in STOP_ROLES)]
@@ -58,7 +59,7 @@ class Stops:
         self.places = read_places(table, axes, needs_positions=not has_costs)
         for role, column in self.columns.items():
             if role in (*TIMES_OF_DAY, "service"):
-                column.unit = plan.unit_of(role, column.heading, column.title) or column.unit
+                column.unit = plan.unit_of(role, column.heading, column.title) or _time_unit(column)
         self.rules = self._rules()
 
     def _claim(self, stated: dict[str, Column | None]) -> dict[str, Column]:
@@ -91,9 +92,7 @@ class Stops:
             is_paired = any(key in pair and pair <= keys for pair in _PAIRS)
             return column.holds_amounts if is_paired else _holds_windows(column)
         if role.name == "ship to":  # or else it names the stops themselves
-            headings = [other.heading for other in self.table.columns]
-            has_names = any(own.rank(text) is not None for own in NAMING for text in headings)
-            return has_names or not all(column.labels)
+            return bool(self.table.headed(*NAMING)) or not all(column.labels)
         if role.name == key == "amount":
             return self._amount_is_shipped
         if role.name == "day":
@@ -149,9 +148,7 @@ class Stops:
             arriving[target] += amount
         demands[np.isclose(demands, -arriving, atol=0)] = 0.0  # some write it again, negative
         if shipments and "amount" not in self.columns and "demand" in self.columns:
-            self.source.remark(
-                f"where a stop ships, its {self.columns['demand'].title!r} is shipped"
-            )
+            self.source.remark(f"a stop that ships, ships its {self.columns['demand'].title!r}")
         return shipments
 
     def _stops_named_in(self, role: str) -> list[list[int]]:
@@ -172,10 +169,8 @@ class Stops:
             names = [name.strip() for name in names if name.strip()]
             for name in (name for name in names if len(rows_called(name)) != 1):
                 how_many = "several stops are" if rows_called(name) else "no stop is"
-                column = self.columns[role]
-                column.fault(
-                    row, f"it names {name!r}, but {how_many} called so", leaving_out(column)
-                )
+                cause = f"it names {name!r}, but {how_many} called so"
+                self.columns[role].fault(row, cause, leaving_out(self.columns[role]))
             return [rows_called(name)[0] for name in names if rows_called(name)]
 
         return [stops_in(row, label) if label else [] for row, label in enumerate(labels)]
@@ -183,11 +178,9 @@ class Stops:
     def check(self, depot: int) -> None:
         """Refuse the rules that would be lost."""
         for row in np.flatnonzero(self.rules["demands"] < 0):
-            advice = (
-                f"to pick goods up, write a positive amount and a column 'ship to'; {_TO_THE_DEPOT}"
-            )
+            advice = "to pick goods up, write a positive amount and a column 'ship to'"
             if row != depot:
-                self.columns["demand"].fault(row, "it is negative", advice)
+                self.columns["demand"].fault(row, "it is negative", f"{advice}; {_TO_THE_DEPOT}")
         for start, end, _ in self.rules["shipments"]:
             if end == depot:
                 advice = f"{_TO_THE_DEPOT}, and ship to that"
@@ -195,10 +188,8 @@ class Stops:
         days = {name_key(label) for label in self.labels("day")} - {""}
         if len(days) > 1:
             column = self.columns["day"]
-            cause = (
-                f"{column.title!r} has several days, {listing(sorted(days))}, but a plan is for one"
-            )
-            self.table.fault(f"{cause}; {leaving_out(column)}")
+            cause = f"{column.title!r} has several days, {listing(sorted(days))}"
+            self.table.fault(f"{cause}, but a plan is for one; {leaving_out(column)}")
         for cause in filter(None, map(self._why_not_ignored, self.table.unclaimed)):
             self.table.fault(cause)
         self._check_capacity_binds()
@@ -212,7 +203,8 @@ class Stops:
             if _holds_windows(column):
                 roles = ["window"] * taken.isdisjoint(TIMES_OF_DAY)
             ways = [f"pass {how_to_name(role, column)}; or " for role in roles if role not in taken]
-            return f"{column.title!r} holds times, but has no role; {''.join(ways)}{leaving_out(column)}"
+            remedies = "".join(ways) + leaving_out(column)
+            return f"{column.title!r} holds times, but has no role; {remedies}"
         is_pickup = PICKUP.rank(column.heading) is not None and column.holds_amounts
         if is_pickup and "capacity" in self._plan.given:
             return f"{column.title!r} holds pickups, which no plan counts; {leaving_out(column)}"
@@ -220,19 +212,13 @@ class Stops:
 
     def _check_capacity_binds(self) -> None:
         given = self._plan.given
-        has_loads = {"demand", "amount"} & self.columns.keys() or {"demands", "shipments"} & {
-            *given
-        }
-        is_empty = any(
-            DEMAND.rank(c.heading) is not None and not c.sample for c in self.table.columns
-        )
+        has_loads = {"demand", "amount", "demands", "shipments"} & {*self.columns, *given}
+        is_empty = any(not column.sample for column in self.table.headed(DEMAND))
         if "capacity" in given and not (has_loads or is_empty):
             loads = [column for column in self.table.unclaimed if column.holds_amounts]
-            ways = [f"pass {how_to_name('demand', column)}; or " for column in loads]
-            cause = (
-                f"there is a capacity, but no column of demands; {''.join(ways)}give no capacity"
-            )
-            self.table.fault(cause)
+            ways = "".join(f"pass {how_to_name('demand', column)}; or " for column in loads)
+            cause = "there is a capacity, but no column of demands"
+            self.table.fault(f"{cause}; {ways}give no capacity")
 
     def finish(self) -> None:
         self.table.refuse_faults()
@@ -241,6 +227,15 @@ class Stops:
         if named and self.table.header:
             self.source.remark(f"columns read: {', '.join(named)}")
         self.table.finish()
+
+
+def _time_unit(column: Column) -> Unit | None:
+    """The heading "hours" is that of opening hours, and "service (m)" means minutes."""
+    kind = column.unit and column.unit.kind
+    if column.role == "service":
+        return UNITS["min"] if kind == "length" else column.unit if kind == "time" else None
+    is_stated = kind in ("time", "clock") and name_key(column.heading) != "hours"
+    return column.unit if is_stated else None
 
 
 def leaving_out(column: Column) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_medad import _checks
 from pymoo_medad.formats.clock import SECONDS_IN, time_unit_of
 from pymoo_medad.formats.cost_data import CostData, CostTable, distinct
-from pymoo_medad.formats.options import option
+from pymoo_medad.formats.options import either, option
 from pymoo_medad.formats.routing.plan_data import DURATION, PlanOptions
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.units import UNITS, unit_in
@@ -18,10 +18,11 @@ _LIKE_A_LENGTH = re.compile(r"(?i)dist|length|entfernung|strecke|afstand")
 _LONGEST_USUAL_LEG = 12  # in hours; with more, a table is rather in metres than in km
 
 
-def with_units(data: CostData, plan: PlanOptions) -> CostData:
+def completed(source: Source, data: CostData, plan: PlanOptions) -> CostData:
     """Each table's unit is what an option says, or its cells or heading, or else its name."""
     units = [plan.unit_of(own.name) or own.unit or unit_in(own.name) for own in data.tables]
-    return replace(data, tables=[own._replace(unit=unit) for own, unit in zip(data.tables, units)])
+    data = replace(data, tables=[own._replace(unit=unit) for own, unit in zip(data.tables, units)])
+    return data if plan.speed is None else _with_durations(source, data, plan, plan.speed)
 
 
 def _kind(table: CostTable) -> str | None:
@@ -30,7 +31,7 @@ def _kind(table: CostTable) -> str | None:
     return "time" if _LIKE_A_TIME.search(table.name) else None
 
 
-def with_durations(source: Source, data: CostData, plan: PlanOptions, speed: float) -> CostData:
+def _with_durations(source: Source, data: CostData, plan: PlanOptions, speed: float) -> CostData:
     """With a table of travel times, from the first table of lengths."""
     for table in (table for table in data.tables if _kind(table) == "time"):
         raise ValueError(f"a speed is for costs without travel times, but {table.name!r} has them")
@@ -38,24 +39,23 @@ def with_durations(source: Source, data: CostData, plan: PlanOptions, speed: flo
     lengths = [table for table in data.tables if _kind(table) == "length"]
     lengths += [table for table in unknown if _LIKE_A_LENGTH.search(table.name)]
     if not lengths and len(unknown) != 1:
-        ways = "; or pass ".join(option("units", {table.name: "km"}) for table in unknown)
-        raise source.error("a speed needs a table of distances" + (ways and f"; pass {ways}"))
+        ways = either("units", [{table.name: "km"} for table in unknown])
+        raise source.error("a speed needs a table of distances" + (ways and f"; {ways}"))
     table = (lengths or unknown)[0]
     if table.unit is None:
         legs = table.matrix[0][np.isfinite(table.matrix[0])]
         if np.median(legs) > _LONGEST_USUAL_LEG * speed:
-            ways = "; or pass ".join(option("units", {table.name: unit}) for unit in ("m", "km"))
+            ways = either("units", [{table.name: unit} for unit in ("m", "km")])
             cause = f"{table.name!r} has legs of {np.median(legs):g}, which may be metres or km"
-            raise source.error(f"{cause}; pass {ways}")
+            raise source.error(f"{cause}; {ways}")
     stated = "km/h" if table.unit else "of its units an hour"
     source.remark(f"{DURATION!r} is {table.name!r} at {speed:g} {stated}")
     unit = plan.time_unit or "minutes"
     units_an_hour = speed / float(table.unit.size if table.unit else 1)
     durations = table.matrix * (SECONDS_IN["hours"] / SECONDS_IN[unit] / units_an_hour)
     name = distinct([*data.names, DURATION])[-1]
-    return replace(
-        data, tables=[*data.tables, CostTable(name, durations, UNITS[unit], table.coordinates)]
-    )
+    timed = CostTable(name, durations, UNITS[unit], table.coordinates)
+    return replace(data, tables=[*data.tables, timed])
 
 
 def find_clock(data: CostData, plan: PlanOptions) -> tuple[CostTable | None, str | None]:
@@ -77,8 +77,8 @@ def no_clock(data: CostData) -> str:
     ways = [f"pass {option('travel_time', name)}" for name in names]
     if not any(_kind(table) == "time" for table in data.tables):
         ways.append(f"give a speed in km/h, as in {option('speed', 40)}")
-    tables = _checks.listing(data.names)
-    return f"the stops have times, but none of {tables} is sure to be travel times; {'; or '.join(ways)}"
+    cause = f"none of {_checks.listing(data.names)} is sure to be travel times"
+    return f"the stops have times, but {cause}; {'; or '.join(ways)}"
 
 
 def no_unit(table: CostTable) -> str:

@@ -22,6 +22,7 @@ _KEYWORDS = {
     "NODE_SCORE_SECTION",
 }
 _ONE_VEHICLE = ("OP", "SOP", "TSP", "ATSP")
+_DECIMAL = re.compile(r"[0-9]+\.[0-9]*[1-9][0-9]*")
 _MUST_FOLLOW = -1  # in row i and column j of an SOP's matrix: j comes before i
 
 
@@ -37,18 +38,10 @@ def read_vrplib(source: Source) -> PlanData:
     rounding = source.options.rounding
     # The best known values of Solomon's windows count exact distances. So do those of the sets
     # whose comment is that value, with decimals.
-    has_decimal_value = re.fullmatch(
-        r"[0-9]+\.[0-9]*[1-9][0-9]*", document.values.get("COMMENT", "")
-    )
-    is_euclidean = document.values.get("EDGE_WEIGHT_TYPE") == "EUC_2D"
-    if (
-        rounding is True
-        and is_euclidean
-        and (has_decimal_value or "TIME_WINDOW_SECTION" in document.sections)
-    ):
-        source.remark(
-            f"its distances are exact; to round them, pass {option('rounding', 'nearest')}"
-        )
+    has_decimal_value = _DECIMAL.fullmatch(document.values.get("COMMENT", "")) is not None
+    is_exact = has_decimal_value or "TIME_WINDOW_SECTION" in document.sections
+    if rounding is True and is_exact and document.values.get("EDGE_WEIGHT_TYPE") == "EUC_2D":
+        source.remark(f"its distances are exact; to round, pass {option('rounding', 'nearest')}")
         rounding = False
     costs = costs_in(document, rounding, DISTANCE)
 
@@ -107,13 +100,9 @@ def _depot(document: Document, n: int) -> int:
     section = "DEPOT_SECTION"
     if section not in document.sections:
         return 0
-    nodes = np.concatenate([np.empty(0), *document.numbers(section)])
-    if len(nodes) and nodes[-1] == -1:
-        nodes = nodes[:-1]
+    nodes = document.listed(section)
     if len(nodes) > 1:
-        raise document.error(
-            section, f"several depots are not supported; {section} has {len(nodes)}"
-        )
+        raise document.error(section, f"several depots are not supported; it has {len(nodes)}")
     if len(nodes) == 0 or nodes[0] not in range(1, n + 1):
         raise document.error(section, f"{section} must hold one of the nodes 1 to {n}")
     return int(nodes[0]) - 1

@@ -4,7 +4,7 @@ import numpy as np
 
 from pymoo_medad._checks import listing
 from pymoo_medad.formats.clock import DAY, SECONDS_IN, time_unit_of
-from pymoo_medad.formats.options import option
+from pymoo_medad.formats.options import either
 from pymoo_medad.formats.routing import bare_times, shifts
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.routing.stops import TIMES_OF_DAY, Stops, leaving_out
@@ -36,10 +36,8 @@ class Times:
         self._service_values = np.full(self._n, np.nan)
         if self._service is not None:
             self._service_values = self._service.numbers("time")
-            if self._service.unit is not None and self._service.unit.kind == "clock":
-                self._service.unit = None
             if self._service.unit is not None and self._service.unit.kind != "time":
-                self._service.unit = UNITS["min"]  # as in "service (m)"
+                self._service.fault(0, "it is no duration", leaving_out(self._service))
 
     @property
     def _has_windows(self) -> bool:
@@ -61,8 +59,6 @@ class Times:
 
     def _read_ends(self, column: Column) -> None:
         sides = {"opens": [0], "closes": [1], "window": [0, 1]}[str(column.role)]
-        if column.unit is not None and column.unit.kind not in ("time", "clock"):
-            column.unit = None
         bare: list[list[Cell]] = [[""] * self._n for _ in range(2)]
         dates = {str(cell) for cell in column.cells if times.is_date(cell)}
         for row, cell in enumerate(column.cells):
@@ -154,10 +150,10 @@ class Times:
     def _take_reading(self, columns: list[Column], readings: list[str], example: float) -> None:
         titles = [column.title for column in columns]
         if len(readings) > 1:
-            ways = [f"pass {option('units', dict.fromkeys(titles, unit))}" for unit in readings]
+            ways = either("units", [dict.fromkeys(titles, unit) for unit in readings])
             self._stops.table.fault(
                 f"bare times such as {example:g} in {listing(titles)} may be "
-                f"{' or '.join(readings).replace('clock', 'on the clock')}; {'; or '.join(ways)}"
+                f"{' or '.join(readings).replace('clock', 'on the clock')}; {ways}"
             )
         else:
             unit = readings[0].replace("clock", "hours and minutes")
@@ -203,12 +199,11 @@ def usual_service(
         value = float(str(given or 0).replace(",", "."))
         if unit is None or not 0 < value < np.inf:
             return value
-        readings = bare_times.readings_of_service(
-            np.array([value]), unit, unit_of_windows or "clock"
-        )
+        beside = unit_of_windows or "clock"
+        readings = bare_times.readings_of_service(np.array([value]), unit, beside)
         if len(readings) > 1:
-            ways = "; or pass ".join(option("service", f"{value:g} {own}") for own in readings)
-            raise ValueError(f"a service of {value:g} may be {' or '.join(readings)}; pass {ways}")
+            ways = either("service", [f"{value:g} {own}" for own in readings])
+            raise ValueError(f"a service of {value:g} may be {' or '.join(readings)}; {ways}")
         return value * SECONDS_IN[readings[0]] / SECONDS_IN[unit]
     seconds = times.seconds_of(str(given))
     if seconds is None or unit is None:

@@ -56,6 +56,11 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in _BLANKS
 
 
+def is_no_cost(cell: Cell) -> bool:
+    """Among costs, a cross is a blank too."""
+    return is_blank(cell) or cell in ("x", "X")
+
+
 def error_in(cell: Cell) -> str | None:
     """What is wrong with a cell whose formula has failed. It never stands for nothing."""
     if isinstance(cell, Uncalculated):

@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables.cells import is_number
 from pymoo_medad.formats.tables.grid import Grid, Row, as_grid, trimmed
+from pymoo_medad.formats.words import counts_up
 
 _SPACED_DECIMAL_COMMAS = re.compile(r"[0-9],[0-9]+ +[-+]?[0-9]|[0-9] +[-+]?[0-9]+,[0-9]")
+_NUMBERS_AFTER_NAME = re.compile(r"\s-?\d.*\s-?\d")
+_EDGE = re.compile(r"\s*\S+\s+\S+\s+[0-9.]+\s*")
 _SNIFFED_LINES = 60
 _SNIFFED_CHARACTERS = 5000  # of each line
 _MOST_LINES = 200  # of one row
@@ -27,9 +30,15 @@ def text_grid(source: Source) -> Grid:
         if first > 0:  # numpy writes the header as a comment
             lines[first - 1] = lines[first - 1].removeprefix("# ")
     try:
-        return as_grid(source, list(_rows(lines, delimiter)), delimiter)
+        grid = as_grid(source, list(_rows(lines, delimiter)), delimiter)
     except csv.Error as error:
         raise source.error(str(error)) from None
+    n_numbered = int(last) if (last := grid.rows[-1].label(0)).isdecimal() and len(last) < 9 else 0
+    header, *body = grid.rows[-n_numbered - 1 :]
+    lacks_corner = {len(row.cells) for row in body} == {len(header.cells) + 1}
+    if delimiter == " " and lacks_corner and counts_up([row.cell(0) for row in body]):
+        header.cells.insert(0, "")  # R numbers its rows so
+    return grid
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -46,7 +55,8 @@ def _delimiter(lines: list[str]) -> str:
                 break
             return delimiter
     # Under a lone heading, a line is one name, whatever blanks it has.
-    is_one_column = len(sample) > 2 and not any(re.search(r"\s-?\d.*\s-?\d", own) for own in sample)
+    is_one_column = len(sample) > 2 and not any(map(_NUMBERS_AFTER_NAME.search, sample))
+    is_one_column &= sum(map(bool, map(_EDGE.fullmatch, sample))) < max(3, len(sample) - 3)
     has_lone_heading = is_one_column and re.fullmatch(r"\s*[^\W\d]+\s*", lines[0]) is not None
     return "\t" if has_lone_heading else " "
 
@@ -89,7 +99,7 @@ def _with_stray_quote(line: str, delimiter: str) -> list[str]:
 
 
 def _is_a_row_too(first: str, line: str, delimiter: str) -> bool:
-    """Whether a line within quotes is no part of a long text: it has numbers where the first has."""
+    """Whether a line within quotes is a row, and no long text: it has numbers like the first."""
     rows = [_with_stray_quote(text, delimiter) for text in (first, line)]
     above, own = ({k for k, cell in enumerate(row) if re.match(r"-?\d", cell)} for row in rows)
     is_alike = len(rows[0]) == len(rows[1]) > 2 and (bool(above & own) or not above)

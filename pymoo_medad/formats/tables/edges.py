@@ -8,10 +8,11 @@ from pymoo_medad._checks import name_key
 from pymoo_medad.formats.cost_data import CostData, CostTable, Places, check_size
 from pymoo_medad.formats.options import option
 from pymoo_medad.formats.tables.cells import error_in, is_blank, is_number
+from pymoo_medad.formats.tables.numbers import BLANKS_CLOSE, blanks_close_roads
 from pymoo_medad.formats.tables.quantities import is_amount
 from pymoo_medad.formats.tables.records import Column, Table
 from pymoo_medad.formats.tables.roles import FROM, NAME, TO, Role, axes_in, is_known
-from pymoo_medad.formats.words import words_in
+from pymoo_medad.formats.words import counts_up, words_in
 
 _LEAST_SHARED = 1 / 3  # of the places, that stand in both columns of a list of edges
 _YES = "yes y true t 1 x ja oui si sí"
@@ -41,15 +42,11 @@ def ends_by_heading(table: Table, prefers_stops: bool) -> list[Column] | None:
     options = table.source.options
     if len(options.place_columns or []) == 2:
         return [table.chosen("place_columns", column) for column in options.place_columns or []]
-    ends = [
-        next((column for column in table.columns if role.rank(column.heading) is not None), None)
-        for role in (FROM, TO)
-    ]
+    ends = [next(iter(table.headed(role)), None) for role in (FROM, TO)]
     start, end = ends
     if start is None or end is None or start.holds_times or not start.sample:
         return None
-    headings = [column.heading for column in table.columns if column not in ends]
-    has_places = any(NAME.rank(text) is not None or axes_in(text)[0] for text in headings)
+    has_places = table.n_axes > 0 or any(column not in ends for column in table.headed(NAME))
     has_no_costs = not any(c.holds_amounts and not is_known(c.heading) for c in table.columns)
     is_window = prefers_stops and start.holds_amounts and (has_places or has_no_costs)
     return None if is_window and not _draw_on_one_set(start, end, by_heading=True) else [start, end]
@@ -57,8 +54,10 @@ def ends_by_heading(table: Table, prefers_stops: bool) -> list[Column] | None:
 
 def ends_by_content(table: Table) -> list[Column] | None:
     """The first two columns, if they draw on one set of places, as no list of points does."""
-    ends = [column for column in table.columns if column.sample][:2]
-    return ends if len(table.columns) > 2 and len(ends) == 2 and _draw_on_one_set(*ends) else None
+    columns = [column for column in table.columns if column.sample]
+    if len(columns) > 3 and table.header and counts_up(columns[0].labels):
+        del columns[0]  # the rows' numbers
+    return columns[:2] if len(columns) > 2 and _draw_on_one_set(columns[0], columns[1]) else None
 
 
 def _draw_on_one_set(start: Column, end: Column, by_heading: bool = False) -> bool:
@@ -89,9 +88,7 @@ def _states(table: Table) -> list[set[str]]:
                 word = "reverse" if label == "-1" else "".join(words_in(label))  # OpenStreetMap's
                 states[row].add(if_no if is_blank(label) else known.get(word, ""))
                 if not is_blank(label) and not known.get(word):
-                    column.fault(
-                        row, f"{label!r} is none of yes, no, one-way, both, open or closed"
-                    )
+                    column.fault(row, f"{label!r} is not yes, no, one-way, both, open or closed")
     return states
 
 
@@ -149,15 +146,13 @@ def read_edges(table: Table, ends: list[Column]) -> CostData:
     is_reversed = np.array(["backward" in own for own in states], dtype=bool)
     s, t = np.where(is_reversed[:, None], edges[:, ::-1], edges).T
     is_closed = np.array(["closed" in own for own in states], dtype=bool)
-    no_road = source.options.no_road
-    blanks_close = isinstance(no_road, str) and is_blank(no_road.strip("xX"))
     values = np.empty((len(columns), len(s)))
     for column, own in zip(columns, values):
         column.role = "cost"
         cells = ["inf" if closed else cell for cell, closed in zip(column.cells, is_closed)]
         own[:] = column.numbers("cost", [0 if a == b else cell for cell, a, b in zip(cells, s, t)])
-        for row in [] if blanks_close else np.flatnonzero(np.isnan(own)):
-            advice = f"if blanks mean no road, pass {option('no_road', '')}"
+        for row in [] if blanks_close_roads(source.options) else np.flatnonzero(np.isnan(own)):
+            advice = f"if blanks mean no road, pass {BLANKS_CLOSE}"
             column.fault(row, "it needs a number, or inf to forbid the edge", advice)
     table.refuse_faults()
     values[np.isnan(values)] = np.inf

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad._checks import name_key
-from pymoo_medad.formats.tables.cells import Cell, error_in, is_blank, is_number
+from pymoo_medad.formats.tables.cells import Cell, error_in, is_no_cost, is_number
 from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid, Row
 from pymoo_medad.formats.tables.quantities import is_amount, is_word
 from pymoo_medad.formats.tables.roles import is_total
+from pymoo_medad.formats.words import counts_up
 
 _EDGE = 6  # columns at each side, among which labels and remarks are looked for
 _SURE_COUNT = 10  # so many costs do not count up by chance
@@ -30,9 +31,9 @@ def key_of(cell: Cell) -> str:
     return name_key(str(cell))
 
 
-def counts_up(cells: list[Cell]) -> bool:
-    labels = [str(cell) for cell in cells]
-    return any(labels == [str(k + first) for k in range(len(cells))] for first in (0, 1))
+def is_nothing(cell: Cell) -> bool:
+    """As a diagonal holds."""
+    return is_no_cost(cell) or not str(cell).strip("0.,")
 
 
 def holds_costs(row: Row) -> bool:
@@ -67,6 +68,8 @@ def labelled_frame(grid: Grid, rows: list[Row]) -> Frame | None:
         if len(keys) < 2 or len(below) < 2:
             continue
         width = max(len(row.cells) for row in below)
+        has_no_diagonal = any(len(row.cells) == 1 for row in below[: len(header.cells)])
+        width += has_no_diagonal and header.cell(0) == below[0].cell(0)
         for column in sorted({*range(width)[:_EDGE], *range(width)[-2:]}):
             labels = [key_of(row.cell(column)) for row in below]
             if 2 * len(keys.intersection(labels)) < max(4, len(keys) - _EDGE):
@@ -111,7 +114,7 @@ def _is_labelled(grid: Grid, frame: Frame, is_shifted: bool) -> bool:
     if len(body) < 2 or sum(map(is_amount, cells)) <= sum(map(is_word, cells)) / 2:
         return False
     names = [header.cell(k) for k in costs]
-    if not all(map(is_amount, names)):
+    if not all(is_amount(name) or is_no_cost(name) for name in names):
         return True
     # The first row and column of a symmetric matrix are alike too.
     corner = header.cell(column)
@@ -119,10 +122,14 @@ def _is_labelled(grid: Grid, frame: Frame, is_shifted: bool) -> bool:
     is_whole = sum(map(is_amount, header.cells)) == len(names)
     if is_amount(corner) or error_in(corner) or not (are_numbers and is_whole):
         return False
+    if is_shifted:
+        return names == [row.cell(column) for row in body]
     by_name = {key_of(header.cell(k)): k for k in costs}
     diagonal = {row.cell(by_name[key_of(row.cell(column))]) for row in body}
     is_counted = counts_up([*sorted(int(str(name)) for name in names)])
-    if is_shifted or (corner not in diagonal and (is_counted or corner == "" or is_word(corner))):
+    is_triangle = any(len(row.filled) < len(body) for row in body)
+    is_heading = is_counted or corner == "" or not is_no_cost(corner)
+    if is_triangle or (corner not in diagonal and is_heading):
         return True
     if corner not in diagonal or (is_counted and len(body) < _SURE_COUNT):
         raise grid.source.error(
@@ -142,8 +149,10 @@ def _bare_frame(rows: list[Row], is_sure: bool) -> Frame | None:
     if len(run) < 2:
         return None
     header = rows[start - 1] if start > 0 else None
-    top, second = run[0].filled, run[1].cells
-    if counts_up(top) and len(run) > len(top) > 2 and len(second) in (len(top), len(top) + 1):
+    if _is_numbered_triangle(run):
+        return Frame(None, run, 0, [*range(1, max(len(row.cells) for row in run))])
+    top = run[0].filled
+    if len(top) > 2 and _heads(top, run[1:]):
         header, *run = run
     labels, costs = _columns_of_costs(header, run)
     counts = [sum(row.cell(k) != "" for k in costs) for row in run]
@@ -157,11 +166,8 @@ def _bare_frame(rows: list[Row], is_sure: bool) -> Frame | None:
     body = run[:n]
     if is_triangle and labels is not None:  # without a diagonal, one name has no costs
         lone = rows[start - 1 : start] if steps[0] > 0 else rows[start + n : start + n + 1]
-        if (
-            lone
-            and len(lone[0].cells) == labels + 1
-            and not _has_even_diagonal(body, costs, steps[0])
-        ):
+        is_name = bool(lone) and len(lone[0].cells) == labels + 1
+        if is_name and not _has_even_diagonal(body, costs, steps[0]):
             return Frame(None, sorted(body + lone), labels, costs)
     is_even = _has_even_diagonal(body, costs, steps[0] if is_triangle else 0)
     is_list = not is_even and counts_up([row.cell(0) for row in body]) and labels is None
@@ -173,14 +179,32 @@ def _bare_frame(rows: list[Row], is_sure: bool) -> Frame | None:
     return Frame(header, body, labels, costs)
 
 
+def _is_numbered_triangle(run: list[Row]) -> bool:
+    """Without a diagonal, so that the first or the last row has only its number."""
+    counts = [len(row.filled) for row in run]
+    is_slanted = counts_up(counts) or counts_up(counts[::-1])
+    are_apart = all(row.cell(0) != "" == row.cell(1) for row in run)
+    return len(run) > 2 and is_slanted and (are_apart or counts_up([row.cell(0) for row in run]))
+
+
+def _heads(numbers: list[Cell], rows: list[Row]) -> bool:
+    """Whether the first row of numbers names the cities of the rows below it."""
+    n = len(numbers)
+    counts = [len(row.filled) for row in rows]
+    if counts_up(numbers) and sorted(counts) in ([*range(1, n)], [*range(1, n + 1)]):
+        return True  # of a triangle
+    if len(rows) < n or len(rows[0].cells) not in (n, n + 1):
+        return False
+    are_names = len({str(cell) for cell in numbers if str(cell).isdecimal()}) == n == len(rows)
+    return counts_up(numbers) or (are_names and _has_even_diagonal(rows, [*range(n)]))
+
+
 def _is_lead_in(rows: list[Row]) -> bool:
     """A title with a number, or the numbers of cities and of matrices."""
     lengths = [sum(map(is_amount, row.cells[:_EDGE])) for row in rows]
-    return (
-        len(rows) == 3
-        and lengths[0] <= 2 < lengths[2]
-        and (lengths != [1, 2, 3] and lengths[0] + 1 < max(lengths[1:]) and len(rows[0].cells) <= 2)
-    )
+    if len(rows) < 3 or len(rows[0].cells) > 2 or lengths == [1, 2, 3]:
+        return False
+    return lengths[2] > 2 and lengths[0] + 1 < max(lengths[1:])
 
 
 def _columns_of_costs(header: Row | None, run: list[Row]) -> tuple[int | None, list[int]]:
@@ -194,8 +218,9 @@ def _columns_of_costs(header: Row | None, run: list[Row]) -> tuple[int | None, l
     while width > 2 and (holds_words(width - 1) or (header and is_total(header.cell(width - 1)))):
         width -= 1
     worded = [column for column in range(min(_EDGE, width - 1)) if holds_words(column)]
-    if not worded and width == len(run) + 1 and counts_up([row.cell(0) for row in run]):
-        worded = [0]
+    if not worded and width == len(run) + 1:
+        has_zeros = len(run) > 2 and all(is_nothing(row.cell(k + 1)) for k, row in enumerate(run))
+        worded = [0] * (has_zeros or counts_up([row.cell(0) for row in run]))
     used = {k for row in run for k, cell in enumerate(row.cells) if cell != ""}
     costs = [k for k in range(max(worded, default=-1) + 1, width) if k in used]
     if len(costs) == len(run) + 1 and counts_up([row.cell(costs[0]) for row in run]):
@@ -209,8 +234,8 @@ def _has_even_diagonal(body: list[Row], costs: list[int], slope: int = 0) -> boo
     if slope:
         filled = [[cell for k in costs if (cell := row.cell(k)) != ""] for row in body]
         diagonal = [cells[-1 if slope > 0 else 0] for cells in filled]
-    values = ["0" if is_blank(cell) else str(cell).strip("0.,") or "0" for cell in diagonal]
-    return 2 * max(map(values.count, values[:3])) > len(values)
+    values = ["" if is_nothing(cell) else str(cell) for cell in diagonal]
+    return max(map(values.count, values[:3])) > len(values) * (0.75 if slope else 0.5)
 
 
 def _is_stacked(run: list[Row], costs: list[int]) -> bool:
@@ -228,11 +253,8 @@ def _as_header(
 ) -> Row | None:
     """The row above the costs, if it has a name for each city."""
     names = [] if row is None else [cell for cell in row.filled if not is_total(cell)]
-    if (
-        row is None
-        or len(names) < 3
-        or len(names) - n not in (0, labels is not None or is_triangle)
-    ):
+    most_spare = labels is not None or is_triangle
+    if row is None or len(names) < 3 or len(names) - n not in (0, most_spare):
         return None
     if labels is not None:
         return None if counts_up(names[-n:]) else row

@@ -11,7 +11,7 @@ from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tables.matrix import read_matrices
 from pymoo_medad.formats.tables.places import axes_of, read_places
 from pymoo_medad.formats.tables.records import Table
-from pymoo_medad.formats.tables.roles import CAPACITY, DEMAND, axes_in, is_known
+from pymoo_medad.formats.tables.roles import CAPACITY, DEMAND, is_known
 
 _FLEET = re.compile(r"(?i)^(vehicle|fleet|driver|vans?$|truck|fahrzeug|fahrer|v[ée]hicul)")
 
@@ -27,14 +27,15 @@ def costs_in(grid: Grid, name: str, is_alone: bool, prefers_stops: bool = False)
     if ends := ends_by_heading(table, prefers_stops):
         return read_edges(table, ends)
     options = grid.source.options
-    headings = [column.heading for column in table.columns]
-    if options.coordinate_columns or sum(len(axes_in(text)[0]) for text in headings) >= 2:
+    if options.coordinate_columns or table.n_axes >= 2:
         return None
-    has_roles = any(map(is_known, headings)) or bool(options.columns)
-    if frames := frames_in(grid, is_sure=is_alone and not has_roles):
+    if frames := frames_in(grid, is_sure=False):
         return read_matrices(grid, frames, name)
     if ends := ends_by_content(table):
         return read_edges(table, ends)
+    has_roles = any(is_known(column.heading) for column in table.columns) or bool(options.columns)
+    if is_alone and not has_roles and (frames := frames_in(grid, is_sure=True)):
+        return read_matrices(grid, frames, name)
     return None
 
 
@@ -53,10 +54,8 @@ def places_in(grid: Grid, gives_costs: bool) -> Places | None:
 
 def is_fleet(table: Table) -> bool:
     """Whether its rows are vehicles or drivers, which may have names and positions too."""
-    headings = [column.heading for column in table.columns]
-    has_capacity = any(CAPACITY.rank(heading) is not None for heading in headings)
-    has_demand = any(DEMAND.rank(heading) is not None for heading in headings)
-    return _FLEET.search(table.source.title) is not None or (has_capacity and not has_demand)
+    has_only_capacity = bool(table.headed(CAPACITY)) and not table.headed(DEMAND)
+    return _FLEET.search(table.source.title) is not None or has_only_capacity
 
 
 def unknown_layout(grid: Grid) -> FormatError:

@@ -6,16 +6,18 @@ import numpy as np
 
 from pymoo_medad.formats.cost_data import CostData, CostTable, Places, check_size, numbered
 from pymoo_medad.formats.matching import merge
-from pymoo_medad.formats.options import option
 from pymoo_medad.formats.source import Fault
-from pymoo_medad.formats.tables.cells import Cell, error_in, is_blank
-from pymoo_medad.formats.tables.frames import Frame, counts_up, holds_costs, key_of
+from pymoo_medad.formats.tables.cells import Cell, error_in
+from pymoo_medad.formats.tables.frames import Frame, holds_costs, is_nothing, key_of
 from pymoo_medad.formats.tables.grid import Grid, Row
-from pymoo_medad.formats.tables.numbers import read_numbers
+from pymoo_medad.formats.tables.numbers import BLANKS_CLOSE, blanks_close_roads, read_numbers
 from pymoo_medad.formats.tables.quantities import is_amount, is_word
 from pymoo_medad.formats.tables.roles import is_known, is_total
 from pymoo_medad.formats.tables.surroundings import holds_units, is_note, is_summary
 from pymoo_medad.formats.units import unit_in
+from pymoo_medad.formats.words import counts_up
+
+_RISING_BY_CHANCE = 4  # costs in a row; more may be the numbers of the cities
 
 
 def read_matrices(grid: Grid, frames: list[Frame], name: str) -> CostData:
@@ -80,11 +82,8 @@ def _stray_costs(grid: Grid, frames: list[Frame], outside: list[Row]) -> list[Fa
         is_lone_name = labels is not None and row.line == below and len(row.cells) == labels + 1
         if is_heading or is_title or is_total(row.filled[0]) or is_note(row, costs, False, False):
             continue
-        if (
-            n_costs > 2
-            or (n_costs > 1 and row.line > body[0].line)
-            or (is_lone_name and not header)
-        ):
+        least_costs = 2 if row.line > body[0].line else 3
+        if n_costs >= least_costs or (is_lone_name and not header):
             name = f"{row.label(labels or 0)!r} has a row but no column"
             faults.append((row.line, "these fit no square matrix" if labels is None else name))
     for header, body, labels, costs in frames:
@@ -116,17 +115,14 @@ def _places(grid: Grid, frame: Frame) -> tuple[list[str] | None, list[list[str]]
         others = [k for k in range(min(costs)) if k != labels]
         aliases = [[row.label(k) for row in body] for k in (labels, *others)]
         lines = [row.line for row in body]
-    listed = (
-        [(header.line, header.label(k)) for k in costs] if header and labels is not None else []
-    )
+    listed = [(header.line, header.label(k)) for k in costs if header and labels is not None]
     faults = []
     for group in (listed, list(zip(lines, aliases[0] if aliases else []))):
         seen = set()
         for line, name in group:
             if not name or error_in(name) or key_of(name) in seen:
-                faults.append(
-                    (line, f"the city {name!r} is listed twice" if name else "a city has no name")
-                )
+                cause = f"the city {name!r} is listed twice" if name else "a city has no name"
+                faults.append((line, cause))
             seen.add(key_of(name))
     grid.source.refuse(faults)
     worded = (own for own in aliases if len(set(map(key_of, filter(is_word, own)))) == len(own))
@@ -143,10 +139,13 @@ def _square_of_cells(grid: Grid, frame: Frame, names: list[str] | None) -> list[
     is_upper = steps == {-1} and len(filled[-1]) <= 1
     if is_upper or (steps == {1} and len(filled[0]) <= 1):
         edge = [cells[0 if is_upper else -1] for cells in filled if cells]
-        edge_costs = [cell for cell in edge if not is_blank(cell) and str(cell).strip("0.,Xx")]
+        edge_costs = [cell for cell in edge if not is_nothing(cell)]
         is_even = len(set(edge)) == 1
-        if names is None and edge_costs and is_even:
-            cause = "it is unclear whether this triangle has a diagonal; add one of zeros, or names"
+        side = [*map(str, filled[0] if is_upper else [own[0] for own in filled if own])]
+        are_numbers = len(side) > _RISING_BY_CHANCE and all(map(str.isdecimal, side))
+        may_be_names = are_numbers and (np.diff([*map(int, side)]) > 0).all()
+        if names is None and edge_costs and (is_even or may_be_names):
+            cause = "it is unclear where this triangle's costs start; add a diagonal of zeros"
             raise grid.source.error(cause, body[0].line)
         n += names is None and len(edge_costs) > len(edge) / 2
         if len(edge) == n and not is_even and len(edge_costs) > n / 2:
@@ -197,12 +196,10 @@ def _read_matrix(grid: Grid, frame: Frame, name: str, above: list[Row]) -> CostD
     source.refuse(faults([(k, f": {cause}") for k, cause in wrong.items()]))
     matrix = values.reshape(n, n)
     gaps = _mirror(grid, matrix, lines[0])
-    if isinstance(source.options.no_road, str) and is_blank(source.options.no_road.strip("xX")):
+    if blanks_close_roads(source.options):
         matrix[np.isnan(matrix)] = np.inf
     else:
-        advice = (
-            f"write a number, or inf for no road; if blanks mean that, pass {option('no_road', '')}"
-        )
+        advice = f"write a number, or inf for no road; if blanks mean that, pass {BLANKS_CLOSE}"
         source.refuse(faults([(k, " is missing") for k in np.flatnonzero(gaps)[:10_000]]), [advice])
     return CostData(Places(source.origin, n, names, aliases), [CostTable(name, matrix, unit)])
 

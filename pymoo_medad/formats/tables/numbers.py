@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad._checks import name_key
-from pymoo_medad.formats.options import option
+from pymoo_medad.formats.options import Options, option
 from pymoo_medad.formats.tables.cells import (
     INFINITY,
     NUMBER,
@@ -18,6 +18,7 @@ from pymoo_medad.formats.tables.cells import (
     Cell,
     error_in,
     is_blank,
+    is_no_cost,
     is_number,
     marks_that_fit,
 )
@@ -25,6 +26,7 @@ from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tables.quantities import ANGLES, Spelling, spelling_of
 from pymoo_medad.formats.units import Unit
 
+BLANKS_CLOSE = option("no_road", "")
 _MARKS = frozenset(".,．，")
 _PLAIN = {mark: re.compile(rf"[-+0-9{mark}eE;]*") for mark in OTHER_MARK}
 _CHUNK = 500  # cells that numpy converts at once
@@ -56,7 +58,7 @@ def read_numbers(
                 continue
         for k, cell in enumerate(chunk, start):
             try:
-                if is_blank(cell) or (expected == "cost" and cell in ("x", "X")):
+                if is_blank(cell) or (expected == "cost" and is_no_cost(cell)):
                     continue
                 if isinstance(no_road, str) and name_key(str(cell)) == name_key(no_road):
                     values[k] = np.inf
@@ -69,6 +71,10 @@ def read_numbers(
     if quantities:
         unit = _in_one_unit(cells, quantities, unit, Numbers(values, unit, faults))
     return Numbers(values, unit, faults)
+
+
+def blanks_close_roads(options: Options) -> bool:
+    return isinstance(options.no_road, str) and is_no_cost(options.no_road)
 
 
 def _parse(cell: Cell, mark: str) -> float:

@@ -45,6 +45,10 @@ class Axes(NamedTuple):
     def columns(self) -> list[Column]:
         return [column for group in self.groups for column in group]
 
+    @property
+    def has_unknown_order(self) -> bool:
+        return self.columns[0] is self.columns[1] and self.is_latitude_first is None
+
 
 def axes_of(table: Table) -> Axes | None:
     """Where the positions are, if the table shows any."""
@@ -89,7 +93,7 @@ def _by_headings(table: Table) -> Axes | None:
     readings = [axes for axes in readings if any(c.sample for c in axes.columns)] or readings[:1]
     if len(readings) > 1:
         degrees, plane = (axes.groups[0][:2] for axes in readings)
-        cause = f"there are two kinds of position; {_both_readings(*degrees, plane)}"
+        cause = f"there are two kinds of position; {_both_readings(degrees[0], degrees[1], plane)}"
         raise table.source.error(cause, table.line)
     return readings[0] if readings else None
 
@@ -166,7 +170,7 @@ def _points(axes: Axes, group: list[Column]) -> np.ndarray:
 def _refuse_doubts(table: Table, axes: Axes, points: np.ndarray) -> None:
     """For positions that give the costs."""
     x, y = axes.groups[0][:2]
-    if x is y and axes.is_latitude_first is None:
+    if axes.has_unknown_order:
         lat, lon = f"lat={x.title}", f"lon={x.title}"
         raise table.source.error(
             f"the pairs in {x.title!r} may start with either; for the latitude, pass "
@@ -179,9 +183,7 @@ def _refuse_doubts(table: Table, axes: Axes, points: np.ndarray) -> None:
     is_in_range = reach.max() <= 180 and reach.min() <= MAX_LON_LAT[1]
     is_regional = reach.max() > max(1, _REGION * np.ptp(points, axis=0).max())
     if is_in_range and is_regional and (points % 1 != 0).mean() > 0.25:
-        is_latitude_first = reach[1] > MAX_LON_LAT[1] or (
-            reach[0] <= MAX_LON_LAT[1] and not x.heading
-        )
+        is_latitude_first = reach[1] > 90 or (reach[0] <= 90 and not x.heading)
         readings = _both_readings(*((y, x) if is_latitude_first else (x, y)), [x, y])
         cause = f"{x.title!r} and {y.title!r} look like degrees of latitude and longitude"
         raise table.source.error(f"{cause}; {readings}", table.rows[0].line)
@@ -208,9 +210,7 @@ def read_places(table: Table, axes: Axes | None, needs_positions: bool) -> Place
             axes.columns[side].fault(row, "it needs a number", advice)
         if len(table.rows) > 1 and not is_missing.any():
             _refuse_doubts(table, axes, maps[0])
-    elif is_missing.any() or (
-        axes.columns[0] is axes.columns[1] and axes.is_latitude_first is None
-    ):
+    elif is_missing.any() or axes.has_unknown_order:
         table.source.remark("not all places have a clear position, so there are no maps")
         maps = []
     unit = axes.columns[0].unit
@@ -240,11 +240,14 @@ def _naming_columns(table: Table) -> list[Column]:
     worded = [column for column in worded if column not in spoken_for]
     leading = [column for column in worded if column.index <= last]
     first = [c for c in free if c.index == 0 and is_distinct(c) and "".join(c.labels).isdecimal()]
+    first *= not headed(NAME)
     likely = [*headed(NAME), *leading, *headed(NUMBER), *headed(ADDRESS)]
     # After the coordinates, words that repeat are remarks.
     candidates = list(dict.fromkeys([*likely, *filter(is_distinct, worded), *first]))
     counting = [str(k + 1) for k in range(len(table.rows))]
-    telling = [c for c in candidates if is_distinct(c) and c.labels != counting]
+    # Mere row numbers say less than other names, but more than an address.
+    rivals = [column for column in candidates if column not in headed(ADDRESS)]
+    telling = [c for c in rivals if is_distinct(c) and c.labels != counting]
     return list(dict.fromkeys([*stated, *telling[:1], *candidates]))
 
 

@@ -13,7 +13,7 @@ from pymoo_medad.formats.tables.cells import Cell, error_in, is_blank, is_number
 from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid, Row
 from pymoo_medad.formats.tables.numbers import read_numbers
 from pymoo_medad.formats.tables.quantities import is_amount, is_word
-from pymoo_medad.formats.tables.roles import is_known
+from pymoo_medad.formats.tables.roles import Role, axes_in, is_known
 from pymoo_medad.formats.tables.surroundings import holds_units, is_note, is_summary
 from pymoo_medad.formats.tables.times import has_clock_time
 from pymoo_medad.formats.units import Unit, unit_in
@@ -32,7 +32,7 @@ class Column:
         self.unit = unit
         self.role: str | None = None
         """Set once it is claimed."""
-        self._faulty: set[int] = set()
+        self._faulty: set[int | np.integer] = set()
 
     @property
     def title(self) -> str:
@@ -77,7 +77,7 @@ class Column:
             self.fault(row, cause)
         return values
 
-    def fault(self, row: int, cause: str, advice: str = "") -> None:
+    def fault(self, row: int | np.integer, cause: str, advice: str = "") -> None:
         """Only a cell's first fault is told."""
         table = self.table
         record = table.rows[row]
@@ -164,9 +164,7 @@ class Table:
         for row in self.rows:
             if row.hidden_by == "hand":
                 self.fault("this row is hidden; unhide it to visit it, or delete it", row.line)
-        self.grid.ignore(
-            "rows that a filter hides", (r for r in self.rows if r.hidden_by == "filter")
-        )
+        self.grid.ignore("filtered rows", (row for row in self.rows if row.hidden_by == "filter"))
         self.rows = [row for row in self.rows if row.hidden_by != "filter"]
 
     def chosen(self, what: str, given: str | int) -> Column:
@@ -183,6 +181,14 @@ class Table:
     @property
     def unclaimed(self) -> list[Column]:
         return [column for column in self.columns if column.role is None and column.sample]
+
+    def headed(self, *roles: Role) -> list[Column]:
+        """The columns whose headings fit any of the roles."""
+        return [c for c in self.columns if any(role.rank(c.heading) is not None for role in roles)]
+
+    @property
+    def n_axes(self) -> int:
+        return sum(len(axes_in(column.heading)[0]) for column in self.columns)
 
     def refuse_header_of_values(self, columns: Sequence[Column]) -> None:
         """A record with words in place of its numbers must not pass for the header."""
@@ -209,8 +215,12 @@ class Table:
         self.source.ignore("columns", [column.title for column in unread if column.sample])
 
 
+def _amounts_in(row: Row) -> list[bool]:
+    return [*map(is_amount, row.cells[:MOST_COLUMNS])]
+
+
 def _n_amounts(row: Row) -> int:
-    return sum(map(is_amount, row.cells[:MOST_COLUMNS]))
+    return sum(_amounts_in(row))
 
 
 def _usual_width(grid: Grid) -> int:
@@ -243,6 +253,8 @@ def _header_position(grid: Grid) -> int | None:
         # Between blanks, a title falls into as many cells as it has words.
         is_title = grid.delimiter == " " and not width <= len(row.cells) == len(set(row.cells))
         is_wide = len(row.cells) == width or (len(row.cells) > width and grid.delimiter != " ")
+        if _n_amounts(row) and _amounts_in(row) == _amounts_in(grid.rows[k + 1]):
+            continue  # a record, whatever its names are
         if n_known >= 2 and not is_title:
             merits[k] = max(n_known - _n_amounts(row), 1), len(words), -k
         elif n_known and is_wide and _n_amounts(row) == 0:

@@ -46,7 +46,7 @@ NAME = Role(
     "name",
     "stopname customername clientname placename locationname sitename cityname stop customer "
     "client place site store shop company recipient kunde cliente nom nombre nome naam title label "
-    "location city citie town ort",
+    "location city citie town ort firma",
     "name",
     _PLACE,
 )
@@ -84,8 +84,9 @@ STOP_ROLES = (
     ),
     Role(
         "opens",
-        "open opening openingtime earliest earlieststart ready start notbefore deliverafter from after von ab "
-        "offnet fruhesten beginn zeitfenstervon ouverture debut apertura desde inicio dalle",
+        "open opening openingtime earliest earlieststart ready start notbefore deliverafter from "
+        "after von ab offnet fruhesten beginn zeitfenstervon ouverture debut apertura desde inicio "
+        "dalle",
         "open opening earliest early ready start begin from",
         _VISIT,
     ),
@@ -98,8 +99,8 @@ STOP_ROLES = (
     ),
     Role(
         "service",
-        "duration stoptime stopminute timeonsite onsite timeatstop visittime stay servicezeit dauer "
-        "standzeit aufenthalt duree tempsdeservice duracion servicio tiempodeservicio durata",
+        "duration stoptime stopminute timeonsite onsite timeatstop visittime stay servicezeit "
+        "dauer standzeit aufenthalt duree tempsdeservice duracion servicio tiempodeservicio durata",
         "service svc duration dwell unload unloading handling",
         "time tw stop visit site on job task customer",
     ),
@@ -174,10 +175,8 @@ def axes_in(heading: str) -> tuple[list[str], str]:
 
 def located(fields: dict[str, Any], lon: object, lat: object) -> dict[str, Any]:
     """The record of a map's point, whose own position stands in place of any in its fields."""
-    return {key: own for key, own in fields.items() if not axes_in(key)[0]} | {
-        "lon": lon,
-        "lat": lat,
-    }
+    others = {key: own for key, own in fields.items() if not axes_in(key)[0]}
+    return others | {"lon": lon, "lat": lat}
 
 
 @lru_cache(maxsize=4096)

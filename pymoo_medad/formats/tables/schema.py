@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from pymoo_medad import _checks
-from pymoo_medad.formats.options import option
+from pymoo_medad.formats.options import either, option
 from pymoo_medad.formats.tables.records import Column, Table
 from pymoo_medad.formats.tables.roles import Role
 
@@ -35,7 +35,7 @@ def claim(
     stated: dict[str, Column | None],
     fits: Callable[[Column, Role], bool],
 ) -> dict[str, Column]:
-    """The column of each role that the table has. Where several could be, a role's own name wins."""
+    """The column of each role that the table has. Among several, a role's own name wins."""
     rivals: dict[Role, list[Column]] = {}
     for column in table.unclaimed:
         fitting = [r for r in roles if r.rank(column.heading) is not None and fits(column, r)]
@@ -52,8 +52,8 @@ def claim(
         best, *others = named_so or columns
         if others:
             titles = _checks.listing([column.title for column in (best, *others)])
-            remedies = "; or pass ".join(how_to_name(role.name, own) for own in (best, *others))
-            cause = f"the columns {titles} may each have the role {role.name!r}; pass {remedies}"
+            remedies = either("columns", [{role.name: own.title} for own in (best, *others)])
+            cause = f"the columns {titles} may each have the role {role.name!r}; {remedies}"
             raise table.source.error(cause, table.line)
         best.role = role.name
         claimed[role.name] = best

@@ -17,6 +17,11 @@ _OTHER_UNIT = re.compile(
     r"[(\[].{0,20}[)\]]|units?|einheit|unité|unidad|unità|cm|k?g|t|l|lbs?|m[3³]|pcs|kwh|chf|%|grad"
     r"|h?h:mm(:ss)?|wgs ?84"
 )
+_STAMP = re.compile(
+    r"(?i)\w+ed by \D+|end of \w+|"
+    r"(last )?(updated|exported|created|printed|generated|date|datum|stand|as of)( on| at)? "
+    r"[0-9]{1,4}([-/.][0-9]{1,4}){2}( [0-9:]+)?"
+)
 _ROUNDING_OF_SUMS = 1e-3
 _WORDS_IN_NAMES = 3  # a sentence has more
 
@@ -35,6 +40,8 @@ def is_note(row: Row, numeric: Sequence[int], is_apart: bool, follows_note: bool
         return False
     text = str(first)
     is_marked = re.search(r"^[^\w\"']|[^\W\d]:( |$)", text) is not None
+    if _STAMP.fullmatch(row.text):
+        return True
     if n_numbers:
         return text.endswith(":")
     words = row.text.split()

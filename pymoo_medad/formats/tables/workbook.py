@@ -99,12 +99,8 @@ def _value(cell: Any, epoch: datetime) -> Cell:
         from openpyxl.utils.datetime import to_excel
 
         return timedelta(days=to_excel(value, epoch))
-    if (
-        isinstance(value, datetime)
-        and value.time() == time()
-        and "h" not in cell.number_format.lower()
-    ):
-        return value.date()
+    if isinstance(value, datetime) and "h" not in cell.number_format.lower():
+        return value.date() if value.time() == time() else value
     return as_cell(value)
 
 

@@ -10,23 +10,10 @@ from pymoo_medad.formats.cost_data import check_size
 from pymoo_medad.formats.source import Source
 
 _SNIFFED_CHARACTERS = 100_000
-_FIELDS = {
-    "NAME",
-    "TYPE",
-    "COMMENT",
-    "DIMENSION",
-    "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
-    "NODE_COORD_TYPE",
-    "DISPLAY_DATA_TYPE",
-    "SCALE",
-}
-_SECTIONS = {
-    "NODE_COORD_SECTION",
-    "EDGE_WEIGHT_SECTION",
-    "DISPLAY_DATA_SECTION",
-    "TOUR_SECTION",
-    "FIXED_EDGES_SECTION",
+_KEYWORDS = {
+    *("NAME", "TYPE", "COMMENT", "DIMENSION", "SCALE", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION"),
+    *("DISPLAY_DATA_SECTION", "TOUR_SECTION", "FIXED_EDGES_SECTION", "EOF"),
 }
 _KEYWORD = re.compile(r"(?!(?:inf|nan)\b)([a-z][a-z_0-9]*)\s*[:=]?\s*(.*)", re.IGNORECASE)
 _SIGN = re.compile(
@@ -48,7 +35,7 @@ class Document:
         self.lines: dict[str, int] = {}
         self.sections: dict[str, list[tuple[int, str]]] = {}
         self._types = types
-        self._keywords = {*_FIELDS, *_SECTIONS, *more, "EOF"}
+        self._keywords = {*_KEYWORDS, *more}
         section = None
         comments = []
         for number, line in enumerate(source.text.split("\n"), start=1):
@@ -80,14 +67,11 @@ class Document:
         self.lines[key] = line
         self.values[key] = (value.upper().split() or [""])[0]
         if key == "TYPE" and self.values[key] not in self._types:
-            raise self.error(
-                key, f"TYPE {value} is not supported here, only {' or '.join(self._types)}"
-            )
+            supported = " or ".join(self._types)
+            raise self.error(key, f"TYPE {value} is not supported here, only {supported}")
         if key == "DIMENSION":
             if not re.fullmatch(r"[0-9]{1,18}", value):
-                raise self.error(
-                    key, f"DIMENSION must be a whole number of cities, not {value[:30]!r}"
-                )
+                raise self.error(key, f"DIMENSION must be a whole number, not {value[:30]!r}")
             check_size(self.source, int(value), line=line)
         if key.endswith("_SECTION"):
             self.sections[key] = [(line, value)] if value else []
@@ -123,6 +107,12 @@ class Document:
             if np.isnan(rows[-1]).any():
                 raise self.source.error("NaN is not a number", number)
         return rows
+
+    def listed(self, section: str) -> np.ndarray:
+        """All numbers of a section, without the -1 that may end a list of nodes."""
+        values = np.concatenate([np.empty(0), *self.numbers(section)])
+        is_ended = section != "EDGE_WEIGHT_SECTION" and values[-1:].tolist() == [-1]
+        return values[:-1] if is_ended else values
 
     def points(self, section: str, n: int, width: int, what: str = "coordinates") -> np.ndarray:
         """The values of a section that has a line for each city."""

@@ -75,7 +75,7 @@ def _explicit_matrix(document: Document, n: int) -> np.ndarray:
     layout = document.require("EDGE_WEIGHT_FORMAT")
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise document.error("EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT {layout} is not supported")
-    values = np.concatenate([np.empty(0), *document.numbers("EDGE_WEIGHT_SECTION")])
+    values = document.listed("EDGE_WEIGHT_SECTION")
     upper, diagonal = _TRIANGLES.get(layout, (True, True))
     in_triangle = n * (n - 1) // 2 + n * diagonal
     expected = n * n if layout == "FULL_MATRIX" else in_triangle
@@ -144,17 +144,16 @@ def read_instance(source: Source) -> CostData:
     document = Document(source, ("TSP", "ATSP"))
     data = costs_in(document, source.options.rounding, source.stem)
     source.ignore("sections", sorted(document.sections.keys() & {"TOUR_SECTION"}))
-    kind = tuple if document.values.get("TYPE") == "ATSP" else frozenset
-    return replace(data, required_edges=[*map(kind, _fixed_edges(document, data.places.count))])
+    is_directed = document.values.get("TYPE") == "ATSP"
+    edges = _fixed_edges(document, data.places.count)
+    return replace(data, required_edges=[tuple(e) if is_directed else frozenset(e) for e in edges])
 
 
 def _fixed_edges(document: Document, n: int) -> list[list[int]]:
     section = "FIXED_EDGES_SECTION"
     if section not in document.sections:
         return []
-    cities = np.concatenate([np.empty(0), *document.numbers(section)])
-    if len(cities) and cities[-1] == -1:
-        cities = cities[:-1]
+    cities = document.listed(section)
     are_cities = np.isin(cities, np.arange(1, n + 1)).all()
     if len(cities) % 2 or not are_cities or (cities[0::2] == cities[1::2]).any():
         raise document.error(section, f"{section} must hold pairs of the cities 1 to {n}")
