@@ -23,7 +23,7 @@ def test_it_keeps_every_window_if_a_plan_does(write):
     front = load_front("f.json")
     assert front.objective_names == ["distance", "lateness"]
     assert front.F[:, 1].min() == 0 < front.F[:, 1].max()
-    assert not any(float(call["late"] or 0) for call in calls())
+    assert not any(float(call["lateness (min)"] or 0) for call in calls())
 
 
 def test_a_column_of_profits_drops_no_order(write, capsys):

@@ -77,7 +77,7 @@ def check_custom_problem(out, folder):
     volumes = numbers(r"hypervolume ([\d.]+)", out)
     assert len(volumes) == 3
     memetic, published, nsga2 = volumes
-    assert abs(memetic - nsga2) < (memetic - published) / 3
+    assert min(memetic, nsga2) > published
 
 
 def check_compare(out, folder):

@@ -1,5 +1,6 @@
 """MEDA/D's decomposition with local search and an archive: the best front that we can find."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -114,9 +115,15 @@ class MemeticMEDAD(DecompositionAlgorithm):
             self.n_iter, self.random_state, self._threads, self._budget(), repair
         )
         tours = self._search.propose(generation)
-        if self._search.is_exhausted:
+        if self._search.is_exhausted or self._would_never_end(generation.budget):
             self.termination.terminate()
         return tours
+
+    def _would_never_end(self, budget: Budget) -> bool:
+        """Once the front has settled, few solutions are handed in, so a count alone takes hours."""
+        is_only_counted = budget.evaluations_left < math.inf == budget.deadline
+        is_due = self.n_iter >= self._search.stopping_rule().most
+        return is_only_counted and is_due and not self._search.hands_in_all
 
     def _accept(self, batch: Batch) -> bool:
         improved, has_gained = self._search.accept(batch, self.random_state)

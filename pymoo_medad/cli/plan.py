@@ -117,7 +117,8 @@ def _nearest_to_limits(keywords: dict[str, Any], result: Result) -> str | None:
     if not rules.limits:
         return None
     kept = {name: math.inf for name in rules.objective_names if name in ("lateness", "missed")}
-    freed = MOVRP(**dict(keywords, objectives=list(rules.limits), limits=kept))
+    keywords = keywords | {"objectives": list(rules.limits), "limits": kept}
+    freed = MOVRP(**keywords)
     seconds = min(max(result.exec_time, 0.5), _LONGEST_SECOND_SEARCH)
     F = minimize(freed, MemeticMEDAD(), ("time", seconds), seed=0).F
     if F is None:

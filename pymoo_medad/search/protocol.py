@@ -70,6 +70,8 @@ class Search(Protocol):
     incumbents: Batch
     """The best solution of each sub-problem."""
     archive: Archive
+    hands_in_all: ClassVar[bool]
+    """Whether each solution that it tries counts as an evaluation, or only those that gain."""
     is_exhausted: bool
     """Whether it has nothing new left to propose."""
 

@@ -7,7 +7,7 @@ from pymoo.optimize import minimize
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 
-from pymoo_medad import MOTSP, MemeticMEDAD, load_instance, random_motsp
+from pymoo_medad import MOTSP, MemeticMEDAD, load_instance, random_motsp, random_movrp
 from pymoo_medad.algorithms import memetic
 from pymoo_medad.algorithms.base.budget import time_limit
 from pymoo_medad.model import edges
@@ -105,3 +105,9 @@ def test_a_deadline_stops_the_kernels(monkeypatch):
     monkeypatch.setattr(memetic, "time_limit", lambda termination: 0.0)
     result = minimize(random_motsp(60, seed=1), MemeticMEDAD(), ("n_gen", 2), seed=1)
     assert 2 <= len(result.algorithm.off) <= 4
+
+
+@pytest.mark.parametrize("problem", [random_motsp(14, seed=1), random_movrp(12, seed=1)])
+def test_a_count_that_is_never_reached_does_not_keep_it_running(problem):
+    result = minimize(problem, MemeticMEDAD(pop_size=10), ("n_eval", 10**12), seed=1)
+    assert result.algorithm.n_iter < 500

@@ -22,8 +22,8 @@ def test_all_stops_that_cannot_be_served_are_named_with_their_reasons():
 
 
 def test_a_stop_from_which_nobody_is_back_in_time_is_named():
-    with pytest.raises(ValueError, match="from 'Cedar' no vehicle is at 'Yard' before 01:40"):
-        day(windows={"Yard": (0, 90)}, vehicles=3)
+    with pytest.warns(UserWarning, match="from 'Cedar' no vehicle is at 'Yard' before 01:40"):
+        minimize(day(windows={"Yard": (0, 90)}, vehicles=3), MemeticMEDAD(), ("n_gen", 2), seed=1)
 
 
 def test_a_fleet_with_a_vehicle_for_each_stop_is_not_told_to_grow():

@@ -31,7 +31,7 @@ def with_first_rows(grid: Grid, depots: Grid) -> Grid:
     added.keep_records()
     if table.header is None or added.header is None:
         raise depots.source.error("it needs a header, as the stops do")
-    headings: list[Cell] = [*(column.heading for column in table.columns)]
+    headings: list[Cell] = [column.heading for column in table.columns]
     columns = {_meaning(column): column for column in reversed(table.columns)}
     naming = next((columns[role.name].index for role in NAMING if role.name in columns), 0)
     targets = []
@@ -44,7 +44,7 @@ def with_first_rows(grid: Grid, depots: Grid) -> Grid:
         headings += [column.heading] * (twin is None)
     rows = []
     for row in added.rows:
-        cells: list[Cell] = [""] * len(headings) + ["yes"]
+        cells: list[Cell] = [*[""] * len(headings), "yes"]
         for target, cell in zip(targets, row.cells):
             cells[target] = cell
         names = (row.cell(c.index) for c in added.columns if _meaning(c) in ("name", "id"))

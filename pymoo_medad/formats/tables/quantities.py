@@ -76,5 +76,6 @@ def is_amount(cell: Cell) -> bool:
     return is_number(cell) or spelling_of(cell) is not None
 
 
+@lru_cache(maxsize=8192, typed=True)
 def is_word(cell: Cell) -> bool:
     return isinstance(cell, str) and not (is_blank(cell) or is_amount(cell) or error_in(cell))

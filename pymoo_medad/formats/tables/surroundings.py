@@ -53,9 +53,9 @@ def is_note(row: Row, numeric: Sequence[int], is_apart: bool, follows_note: bool
 
 def is_summary(grid: Grid, row: Row, above: Sequence[Row]) -> bool:
     """Whether a row holds totals. A stop may be called Total too, so its numbers must show it."""
-    words = [cell for cell in row.cells[:3] if is_word(cell)]
-    is_unnamed = not words and row.cell(0) == "" and row is grid.rows[-1]
-    if len(above) < 2 or not (is_unnamed or any(map(is_total, words[:1]))):
+    name = next(filter(is_word, row.cells[:3]), "")
+    is_unnamed = not name and row.cell(0) == "" and row is grid.rows[-1]
+    if len(above) < 2 or not (is_unnamed or is_total(name)):
         return False
     are_sums = []
     exceeds = has_gap = False

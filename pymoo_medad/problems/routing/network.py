@@ -97,7 +97,7 @@ def _counted_tables(rules: Rules, units: np.ndarray) -> tuple[np.ndarray, float]
         tables[:, :, rules.depot] = 0.0
     is_forbidden = np.isinf(tables).any(axis=0)
     tables[:, is_forbidden] = 0.0
-    dearest_plan = 2 * tables.shape[1] * max(tables.max(), -tables.min(), 1.0)
+    dearest_plan = 2 * len(rules.city_names) * max(tables.max(), -tables.min(), 1.0)
     forbidden_cost = float(_FORBIDDEN_PLANS * dearest_plan)
     tables[:, is_forbidden] = forbidden_cost
     return read_only(tables), forbidden_cost

@@ -58,6 +58,7 @@ class BlackboxSearch:
     """A `Search` that knows nothing of a problem but what its evaluations show."""
 
     name: ClassVar[str] = "blackbox"
+    hands_in_all: ClassVar[bool] = True
     incumbents: Batch
 
     def __init__(self, task: Task, parameters: BlackboxParameters) -> None:

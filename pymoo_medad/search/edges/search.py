@@ -36,6 +36,7 @@ class EdgeSearch:
     """A `Search` that takes and gives the user's tours, but works on the cycles of a `Circuit`."""
 
     name: ClassVar[str] = "edges"
+    hands_in_all: ClassVar[bool] = False
     incumbents: Batch
 
     def __init__(self, task: Task, parameters: EdgeParameters) -> None:

@@ -46,6 +46,7 @@ class RoutingSearch:
     """A `Search` for the problems that follow the rules of a `MOVRP`."""
 
     name: ClassVar[str] = "routing"
+    hands_in_all: ClassVar[bool] = False
     incumbents: Batch
 
     def __init__(self, task: Task, parameters: RoutingParameters) -> None:
@@ -115,11 +116,6 @@ class RoutingSearch:
         if self._n_generations == 0 and len(self.archive) == 0:
             stretches.append((self._planner.within_the_rules(rng), 0, 0.0))
         self._n_generations += 1
-        # Few plans are handed in once the front has settled, so a count alone would take hours.
-        budget = generation.budget
-        is_counted = budget.evaluations_left < math.inf and budget.deadline == math.inf
-        self.is_exhausted = is_counted and self._n_generations >= self.stopping_rule()[1]
-
         with alarm(generation.budget.deadline) as halt:
             jobs = [self._job(*stretch, halt, rng) for stretch in stretches]
             reports = generation.threads.map(jobs[n_annealed:] + jobs[:n_annealed])
