@@ -368,3 +368,29 @@ def test_what_cannot_change_the_plan_is_listed(caplog):
         check("plan", text.encode("cp1252"), "", {"prizes": [nan, 3, nan]})
     for words in ("Monday's round", "Source: ours", "'notes'", "prize 'prize'", "read as"):
         assert words in caplog.text
+
+
+ROADS = ",Yard,Ash,Birch\nYard,0,5,6\nAsh,5,0,8\nBirch,6,8,0"
+
+
+def test_a_table_of_costs_alone_has_the_stops():
+    check("plan", {"km.csv": ROADS}, "--depot Ash", {"city_names": NAMES, "depot": 1})
+
+
+def test_positions_on_a_sheet_of_their_own():
+    places = "name,x,y\nBirch,0,4\nYard,0,0\nAsh,3,0"
+    book = workbook(Orders="name,demand\nYard,\nAsh,2\nBirch,3", Places=places)
+    costs = [[[0, 3, 4], [3, 0, 5], [4, 5, 0]]]
+    check("plan", {"day.xlsx": book}, "", {"costs": costs, "demands": [0, 2, 3]})
+
+
+@pytest.mark.parametrize("days", [("01/03/2027", "02/03/2027"), ("03/01/27", "03/02/27")])
+def test_of_two_orders_of_day_and_month_the_closer_dates_are_meant(days):
+    stops = "name,opens\nYard,{0} 22:00\nAsh,{1} 02:00\nBirch,".format(*days)
+    problem = read_by_command("plan", write_all({"stops.csv": stops, "minutes.csv": ROADS}))
+    assert problem.windows[:2, 0].tolist() == [22 * 60, 26 * 60]
+
+
+def test_a_bare_service_beside_clock_times_is_minutes():
+    files = {"stops.csv": "name,opens\nYard,8:00\nAsh,9:00\nBirch,", "hours.csv": ROADS}
+    check("plan", files, "--service 15", {"service": [0, 0.25, 0.25]})
