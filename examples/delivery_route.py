@@ -66,7 +66,7 @@ plt.show()
 # %%
 # The answer
 # ----------
-# The GPX file opens on a phone. The page, which needs the extra `explore`, shows every other route.
+# The GPX file opens on a phone. The page shows every other route.
 
 save_route("route.gpx", problem, res.X[row])
 explore_front(res, "front.html", row=row)

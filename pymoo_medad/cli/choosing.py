@@ -2,17 +2,21 @@
 
 from argparse import Namespace
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from pymoo_medad.problems.names import solution_word
-from pymoo_medad.results.choice import checked_limits, checked_weights, choose
+from pymoo_medad.results.choice import (
+    PRINTED_NOISE,
+    Choice,
+    checked_limits,
+    checked_weights,
+    explained_choice,
+)
 
-_PRINTED_NOISE = 1e-9  # a limit that is typed as a figure was printed must admit that row
-_PROMISES = {"missed": "serves the most stops", "lateness": "keeps the windows best"}
+_PROMISES = {"missed": "it serves the most stops", "lateness": "it keeps the windows best"}
 
 
 def tightest(limits: Iterable[tuple[str, float]]) -> dict[str, float]:
@@ -20,52 +24,43 @@ def tightest(limits: Iterable[tuple[str, float]]) -> dict[str, float]:
     return dict(sorted(limits, key=lambda limit: -limit[1]))
 
 
-class Choice(NamedTuple):
-    """`title` is "Balanced" or "Chosen"."""
-
-    row: int
-    title: str
-    reason: str = ""
-
-
 class Wishes:
     """What the options say of the choice. Making it refuses those that make no sense."""
 
     def __init__(self, arguments: Namespace, problem: Problem, limits: dict[str, float]) -> None:
-        self.weights = dict(arguments.weight)
-        self.limits = limits
+        self._weights = dict(arguments.weight)
+        self._limits = limits
         self._row = arguments.row
         self._problem = problem
         self._has_picked_objectives = getattr(arguments, "minimize", True) is None
-        checked_weights(self.weights, problem.objective_names)
-        self._most = checked_limits(limits, problem.objective_names)
-        if self._row is not None and (self.weights or limits):
+        checked_weights(self._weights, problem.objective_names)
+        checked_limits(limits, problem.objective_names)
+        if self._row is not None and (self._weights or limits):
             raise ValueError(
                 "--row names the choice, so it goes without --weight or an objective's --limit"
             )
 
+    @property
+    def _promise(self) -> str | None:
+        """The objective that nobody has asked to trade away."""
+        is_unasked = not (self._weights or self._limits) and self._row is None
+        names = self._problem.objective_names if is_unasked and self._has_picked_objectives else []
+        return next((name for name in names if name in _PROMISES), None)
+
+    def limits(self, result: Result) -> np.ndarray:
+        """The most of each objective."""
+        names = self._problem.objective_names
+        if self._promise is None:
+            return checked_limits(self._limits, names)
+        least = np.atleast_2d(result.F)[:, names.index(self._promise)].min()
+        return checked_limits({self._promise: least}, names)
+
     def choose(self, result: Result) -> Choice:
-        F = np.atleast_2d(result.F)
-        kind = solution_word(self._problem)
+        n_rows = len(np.atleast_2d(result.F))
+        if self._row is not None and self._row >= n_rows:
+            kind = solution_word(self._problem)
+            raise ValueError(f"there is no row {self._row}; the {kind}s are in 0 to {n_rows - 1}")
         if self._row is not None:
-            if self._row >= len(F):
-                raise ValueError(
-                    f"there is no row {self._row}; the {kind}s are in 0 to {len(F) - 1}"
-                )
-            return Choice(self._row, "Chosen")
-        most = self._most + _PRINTED_NOISE * np.abs(np.nan_to_num(self._most, posinf=0))
-        rows = np.flatnonzero((most >= F).all(axis=1))
-        if len(rows) == 0:
-            choose(result, limits=self.limits)  # which says how near the front comes
-        title = "Chosen" if self.weights or self.limits else "Balanced"
-        reason = ""
-        if kind == "plan" and not self.weights:
-            X = np.atleast_2d(result.X)
-            rows = np.array([row for row in rows if self._problem.routes(X[row])] or rows)
-            for k, name in enumerate(self._problem.objective_names):
-                # Nobody has asked to trade these away.
-                if name in _PROMISES and self._has_picked_objectives and len(rows) > 1:
-                    rows = rows[F[rows, k] == F[rows, k].min()]
-                    title, reason = "Chosen", f"it {_PROMISES[name]}"
-        weights = checked_weights(self.weights, self._problem.objective_names)
-        return Choice(int(rows[choose(F[rows], weights)]), title, reason)
+            return Choice(self._row, "--row names it", is_by_limits=False)
+        choice = explained_choice(result, self._weights, self.limits(result), PRINTED_NOISE)
+        return choice if self._promise is None else choice._replace(reason=_PROMISES[self._promise])

@@ -7,15 +7,14 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from pymoo_medad._checks import counted
-from pymoo_medad.cli.choosing import Choice
-from pymoo_medad.cli.summary import INDENT, print_names, printable
+from pymoo_medad.cli.summary import INDENT, choice_title, print_names, printable
 from pymoo_medad.formats.clock import amount_text, clock_text, duration_text
 from pymoo_medad.problems.routes import routes_of
 from pymoo_medad.problems.routing.obstacles import obstacles
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.trips import Call, checked_fleet, left_out, trip_of
-from pymoo_medad.results.choice import representatives
-from pymoo_medad.results.itineraries import trip_line
+from pymoo_medad.results.choice import Choice, representatives
+from pymoo_medad.results.itineraries import call_remark, trip_line
 
 _N_REPRESENTATIVES = 7
 _WIDEST_NAME = 40  # that the columns after it make room for
@@ -59,8 +58,8 @@ def print_front(result: Result, choice: Choice | None) -> None:
     if len(X) == 1 and result.problem.n_obj > 1:
         print(f"{INDENT}It is best in every objective. Other measures may show a trade-off.")
     if choice is not None:
-        reason = choice.reason and f", since {choice.reason}"
-        print(f"\n{choice.title} plan, row {row}{reason}:" if len(X) > 1 else "\nThe plan:")
+        heading = f"{choice_title(choice)} plan, row {row}, because {printable(choice.reason)}"
+        print(f"\n{heading if len(X) > 1 else 'The plan'}:")
         _print_plan(result.problem, X[choice.row])
 
 
@@ -99,7 +98,7 @@ def _print_plan(problem: Problem, x: np.ndarray) -> None:
     if not trips:
         print(f"{INDENT}No vehicle leaves the depot.")
     for vehicle, trip in enumerate(trips, start=1):
-        print(f"\nVehicle {vehicle}: {printable(trip_line(rules, trip))}")
+        print(f"\nVehicle {vehicle}: {printable(trip_line(problem, trip))}")
         if rules.has_timetable:
             _print_table([_call_cells(rules, call) for call in trip.calls], text_columns=(1, 2, 4))
         else:
@@ -119,10 +118,6 @@ def _print_plan(problem: Problem, x: np.ndarray) -> None:
 def _call_cells(rules: Rules, call: Call) -> list[str]:
     unit = rules.time_unit
     load = f"load {amount_text(call.load)}" if rules.has_loads else ""
-    remark = ""
-    if call.wait > 0:
-        remark = f"waits {duration_text(call.wait, unit)}"
-    elif call.lateness > 0:
-        remark = f"late by {duration_text(call.lateness, unit)}"
+    remark = call_remark(rules, call)
     name = rules.city_names[call.place]
     return [clock_text(call.arrival, unit), name, rules.window_text(call.place), load, remark]

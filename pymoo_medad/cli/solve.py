@@ -7,10 +7,11 @@ from pymoo.core.result import Result
 
 from pymoo_medad.cli import summary
 from pymoo_medad.cli.choices import problems_from
-from pymoo_medad.cli.choosing import Choice, tightest
+from pymoo_medad.cli.choosing import tightest
 from pymoo_medad.cli.outputs import check_outputs
 from pymoo_medad.cli.reading import collecting_remarks, print_what_was_read
 from pymoo_medad.cli.solving import Job, output_suffixes
+from pymoo_medad.results.choice import Choice
 
 
 def run(arguments: Namespace) -> int:
@@ -37,6 +38,7 @@ def _print_front(result: Result, choice: Choice | None) -> None:
     X = np.atleast_2d(result.X)
     summary.print_best(problem, F, X)
     if choice is not None and problem.n_obj > 1:
-        summary.print_solution(choice.title, problem, F[choice.row], X[choice.row])
+        summary.print_solution(summary.choice_title(choice), problem, F[choice.row], X[choice.row])
         summary.print_price(problem, F, choice.row)
-        print(f"{summary.INDENT}It is row {choice.row} of the rows 0 to {len(F) - 1}.")
+        where = f"It is row {choice.row} of the rows 0 to {len(F) - 1}"
+        print(summary.INDENT + summary.printable(f"{where}, chosen because {choice.reason}."))

@@ -17,12 +17,13 @@ from pymoo_medad.algorithms.base.algorithm import TourAlgorithm
 from pymoo_medad.cli import compiling, summary
 from pymoo_medad.cli.arguments import ALGORITHMS
 from pymoo_medad.cli.choices import make_algorithm, termination_from
-from pymoo_medad.cli.choosing import Choice, Wishes
+from pymoo_medad.cli.choosing import Wishes
 from pymoo_medad.cli.outputs import Outputs
 from pymoo_medad.cli.searching import search, seed_or_random
 from pymoo_medad.problems.data import ProblemData
 from pymoo_medad.problems.names import solution_word
 from pymoo_medad.results import export, saving
+from pymoo_medad.results.choice import Choice
 
 _BUDGET_OF_PEERS = "n_gen", 1000  # pymoo's algorithms have no default for tours
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".html")
@@ -50,10 +51,6 @@ class Job:
         arguments = self.arguments
         for path in arguments.route:
             export.check_route_file(path, self.problem)
-        if any(path.lower().endswith(".html") for path in arguments.plot):
-            from pymoo_medad.plotting.page import plotting_library
-
-            plotting_library()
         if arguments.prove:
             from pymoo_medad.exact.proof import check_provable
 
@@ -112,17 +109,18 @@ class Job:
     def _plot(self, path: Path, result: Result, choice: Choice | None) -> None:
         from matplotlib.figure import Figure
 
-        from pymoo_medad.plotting import explore_front, plot_fronts
+        from pymoo_medad.plotting import plot_fronts
         from pymoo_medad.plotting._plans import add_plan_beside_front
+        from pymoo_medad.plotting.page import make_page
         from pymoo_medad.plotting.style import add_front_axes, save
 
         row = None if choice is None else choice.row
         if path.suffix.lower() == ".html":
-            explore_front(result, path, row=row)
+            make_page(result, self.problem, self.wishes.limits(result), choice, path)
             return
         fronts = {ALGORITHMS[self.arguments.algorithm]: result}
         if choice is not None:
-            label = "balanced choice" if choice.title == "Balanced" else "chosen"
+            label = "balanced choice" if choice.is_balanced else "chosen"
             fronts[label] = np.atleast_2d(result.F)[[choice.row]]
         figure = Figure(layout="constrained")
         if row is not None and solution_word(self.problem) == "plan":

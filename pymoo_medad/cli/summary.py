@@ -12,6 +12,7 @@ from pymoo_medad._checks import counted
 from pymoo_medad.archive.selection import end_rows
 from pymoo_medad.problems.names import city_names, objective_names, solution_word
 from pymoo_medad.problems.routes import routes_of
+from pymoo_medad.results.choice import Choice
 
 _WIDTH = 100
 INDENT = "  "
@@ -40,6 +41,10 @@ def proof_line(proof: Result) -> str:
     decimals = max(1, 1 - math.floor(math.log10(max(percent, _NOISE))))
     rounded = math.ceil(percent * 10**decimals - _NOISE) / 10**decimals
     return f"These are within {rounded:.{decimals}f}% of the best trade-offs, in every objective."
+
+
+def choice_title(choice: Choice) -> str:
+    return "Balanced" if choice.is_balanced else "Chosen"
 
 
 def print_best(problem: Problem, F: np.ndarray, X: np.ndarray) -> None:

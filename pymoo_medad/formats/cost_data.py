@@ -10,7 +10,7 @@ from pymoo_medad import _checks
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.distances import euclidean, great_circle_km, pairwise
 from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.units import KILOMETRES, Unit
+from pymoo_medad.formats.units import KILOMETRES, Unit, spelling_of_unit
 
 MAX_LON_LAT = (360, 90)  # some maps count longitudes eastwards all the way round
 MAX_COORDINATE = 1e70
@@ -74,6 +74,10 @@ class CostData:
     @property
     def names(self) -> list[str]:
         return [table.name for table in self.tables]
+
+    @property
+    def units(self) -> list[str | None]:
+        return [spelling_of_unit(table.unit) for table in self.tables]
 
     def select(self, rows: list[int]) -> "CostData":
         """The costs between some places, in their order."""

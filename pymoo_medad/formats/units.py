@@ -50,6 +50,10 @@ _NO_UNITS_IN_HEADINGS = {"second", "d", "day", "days", "clock"}
 _LONGEST_ABBREVIATION = 3
 
 
+def spelling_of_unit(unit: Unit | None) -> str | None:
+    return next((spelling for spelling, own in UNITS.items() if own == unit), None)
+
+
 def unit_in(heading: str) -> Unit | None:
     """The one unit that a heading or a name has, as in "time (s)" or "driving_minutes"."""
     if sign := re.search("[€$£°]", heading):

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_medad import _checks
+from pymoo_medad.formats.units import UNITS
 from pymoo_medad.problems.labelled import align
 
 
@@ -47,3 +49,12 @@ def as_lon_lat(lon_lat: Any, names: list[str]) -> np.ndarray:
     if points.shape != (len(names), 2) or (np.abs(points) > (360, 90)).any():
         raise ValueError(f"lon_lat must hold a longitude and a latitude for {len(names)} cities")
     return points
+
+
+def as_cost_units(given: Any, n_tables: int) -> list[str | None]:
+    if given is None:
+        return [None] * n_tables
+    units = [unit if unit is None else _checks.name_key(str(unit)) for unit in given]
+    if len(units) != n_tables or not set(units) <= {None, *UNITS}:
+        raise ValueError(f"cost_units must be {n_tables} units such as 'km', 'm' or 's', or None")
+    return units

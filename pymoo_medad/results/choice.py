@@ -1,7 +1,7 @@
 """From a front to the few tours, or the one, that a user takes."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +15,20 @@ from pymoo_medad.problems.scales import to_unit_range
 
 ByObjective = Mapping[str, float] | Mapping[int, float] | Mapping[str | int, float] | ArrayLike
 
+PRINTED_NOISE = 1e-9  # a limit that is typed as a figure was printed must admit that row
 _SUM_NOISE = 1e-13  # the share by which a sum of floats may pass a limit that it equals
 _TIE_DECIMALS = 12  # scores are rounded, or the objectives' units would break ties
+
+
+class Choice(NamedTuple):
+    """`reason` follows "because"."""
+
+    row: int
+    reason: str
+    is_by_limits: bool = True
+    """Whether the limits alone lead to it."""
+    is_balanced: bool = False
+    """Among the whole front."""
 
 
 def representatives(F: Result | Front | ArrayLike, k: int) -> np.ndarray:
@@ -55,13 +67,16 @@ def choose(
     Each objective is scaled to run from 0 to 1 over the tours within the limits. The tour chosen
     is the one whose worst weighted objective is best, so units do not matter.
 
+    Without weights, if just one objective has no limit, the best in that is chosen. Otherwise all
+    matter equally. A plan that serves nobody is then the last resort.
+
     Parameters
     ----------
     result
         A result, a loaded front or an array of costs.
     weights
         How much each objective matters, by name or position. One that is left out only breaks
-        ties. By default all matter equally.
+        ties.
     limits
         The most that each objective may be, in its own units.
 
@@ -78,19 +93,55 @@ def choose(
     >>> choose(F, limits={"f2": 25})
     2
     """
+    return explained_choice(result, weights, limits).row
+
+
+def explained_choice(
+    result: Result | Front | ArrayLike,
+    weights: ByObjective | None,
+    limits: ByObjective | None,
+    noise: float = _SUM_NOISE,
+) -> Choice:
+    """The page's choice.js has the same rule for limits."""
     F = _costs_of(result)
     names = names_in(result) or [f"f{k + 1}" for k in range(F.shape[1])]
-    importance = checked_weights(weights, names)
     most = checked_limits(limits, names)
-    rows = np.flatnonzero((most >= F - _SUM_NOISE * np.abs(F)).all(axis=1))
+    rows = rows_within(F, most, noise)
     if len(rows) == 0:
         raise ValueError(_how_near(F, most, names, _word_for(result)))
+    is_free = most == np.inf
+    within = "" if is_free.all() else " within the limits"
+    if (importance := checked_weights(weights, names)) is not None:
+        row = _compromise(F, rows, importance)
+        return Choice(row, f"it suits the weights best{within}", is_by_limits=False)
 
+    has_one_free = is_free.sum() == 1
+    importance = is_free * 1.0 if has_one_free else np.ones(len(names))
+    row = _compromise(F, rows, importance)
+    if len(rows) > 1 and _serves_nobody(result, row):
+        row = _compromise(F, rows[rows != row], importance)
+    if has_one_free:
+        return Choice(row, f"it is the best in {names[is_free.argmax()]}{within}")
+    reason = f"no other{within} is as near to the best in every way"
+    return Choice(row, reason, is_balanced=not within)
+
+
+def rows_within(F: np.ndarray, most: np.ndarray, noise: float = _SUM_NOISE) -> np.ndarray:
+    return np.flatnonzero((most >= F - noise * np.abs(F)).all(axis=1))
+
+
+def _compromise(F: np.ndarray, rows: np.ndarray, importance: np.ndarray) -> int:
     scaled = to_unit_range(F[rows])
     worst_weighted = (scaled * importance / importance.max()).max(axis=1)
     tie_break = scaled.sum(axis=1)
     ranking = np.lexsort(np.round([tie_break, worst_weighted], _TIE_DECIMALS))
     return int(rows[ranking[0]])
+
+
+def _serves_nobody(front: Any, row: int) -> bool:
+    if isinstance(front, Front):
+        return front.routes is not None and not front.routes[row]
+    return _word_for(front) == "plan" and not front.problem.routes(np.atleast_2d(front.X)[row])
 
 
 def names_in(front: object) -> list[str] | None:
@@ -107,9 +158,9 @@ def _word_for(front: object) -> str:
     return solution_word(getattr(front, "problem", None))
 
 
-def checked_weights(weights: ByObjective | None, names: list[str]) -> np.ndarray:
+def checked_weights(weights: ByObjective | None, names: list[str]) -> np.ndarray | None:
     if weights is None or (isinstance(weights, Mapping) and not weights):
-        return np.ones(len(names))
+        return None
     values = _by_objective("weights", weights, names, default=0.0, lowest=0)
     if not values.any():
         raise ValueError("at least one weight must be above 0")

@@ -7,13 +7,14 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_medad._checks import counted
-from pymoo_medad.formats.clock import SECONDS_IN, amount_text, clock_text
+from pymoo_medad.formats.clock import SECONDS_IN, amount_text, clock_text, duration_text
 from pymoo_medad.formats.cost_data import distinct
 from pymoo_medad.formats.spreadsheet import Value, cell, csv_bytes, xlsx_bytes
+from pymoo_medad.formats.units import UNITS
 from pymoo_medad.problems.names import city_names
 from pymoo_medad.problems.routes import Route, leg_costs
 from pymoo_medad.problems.routing.rules import Rules
-from pymoo_medad.problems.routing.trips import Trip, checked_fleet, left_out, trip_of
+from pymoo_medad.problems.routing.trips import Call, Trip, checked_fleet, left_out, trip_of
 
 _NUMBER_FORMAT = ".15g"  # two digits short of a float's, which hides the noise of decimal sums
 _MOST_SECONDS = 1e11  # that a spreadsheet shows as a time
@@ -111,11 +112,18 @@ def _call_columns(rules: Rules, trip: Trip) -> dict[str, list[Value]]:
     return columns
 
 
-def trip_line(rules: Rules, trip: Trip) -> str:
+def trip_line(problem: Problem, trip: Trip) -> str:
+    rules = checked_fleet(problem).rules
     parts = [counted(len(trip.calls) - (1 if rules.end is None else 2), "stop")]
-    for name, legs in trip.legs.items():
-        is_driving = name == rules.travel_time and rules.time_unit is not None
-        parts.append(f"{'driving' if is_driving else name} {rules.measure_text(name, legs.sum())}")
+    units = getattr(problem, "cost_units", None) or [None] * len(trip.legs)
+    for (name, legs), unit in zip(trip.legs.items(), units):
+        total = rules.measure_text(name, legs.sum())
+        if name == rules.travel_time and rules.time_unit is not None:
+            parts.append(f"driving {total}")
+        elif name in UNITS:
+            parts.append(f"{total} {name}")
+        else:
+            parts.append(f"{name} {total} {unit or ''}".rstrip())
     if rules.has_loads:
         room = f" of {amount_text(rules.capacity)}" if rules.capacity < math.inf else ""
         parts.append(f"load {amount_text(trip.peak_load)}{room}")
@@ -123,6 +131,12 @@ def trip_line(rules: Rules, trip: Trip) -> str:
     if rules.has_timetable and (latest := _latest_departure(trip, unit)) > trip.calls[0].departure:
         parts.append(f"may leave as late as {clock_text(latest, unit)}")
     return ", ".join(parts)
+
+
+def call_remark(rules: Rules, call: Call) -> str:
+    if call.wait > 0:
+        return f"waits {duration_text(call.wait, rules.time_unit)}"
+    return f"late by {duration_text(call.lateness, rules.time_unit)}" if call.lateness > 0 else ""
 
 
 def _latest_departure(trip: Trip, unit: str | None) -> float:

@@ -386,7 +386,7 @@ def test_positions_on_a_sheet_of_their_own():
 
 @pytest.mark.parametrize("days", [("01/03/2027", "02/03/2027"), ("03/01/27", "03/02/27")])
 def test_of_two_orders_of_day_and_month_the_closer_dates_are_meant(days):
-    stops = "name,opens\nYard,{0} 22:00\nAsh,{1} 02:00\nBirch,".format(*days)
+    stops = "name,opens\nYard,{} 22:00\nAsh,{} 02:00\nBirch,".format(*days)
     problem = read_by_command("plan", write_all({"stops.csv": stops, "minutes.csv": ROADS}))
     assert problem.windows[:2, 0].tolist() == [22 * 60, 26 * 60]
 

@@ -86,3 +86,11 @@ def test_a_small_archive_gives_the_representatives_of_the_full_run():
         minimize(problem, MemeticMEDAD(archive_size=k), ("n_gen", 16), seed=1) for k in (20_000, 30)
     )
     assert np.array_equal(small.F, full.F[representatives(full, 30)])
+
+
+def test_with_one_objective_left_free_the_best_in_it_is_chosen():
+    F = [[10, 90, 5], [14, 40, 5], [20, 30, 5], [30, 20, 4]]
+    assert choose(F, limits={"f2": 90, "f3": 5}) == 0
+    assert choose(F, limits={"f1": 25, "f3": 5}) == 2
+    assert choose([f[:2] for f in F], limits={"f1": 99, "f2": 99}) == 1
+    assert choose(F, weights=[1, 1, 0], limits={"f2": 90, "f3": 5}) == 1

@@ -7,6 +7,8 @@ from pymoo_medad.formats.spreadsheet import unguarded
 from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid
 from pymoo_medad.formats.tsplib.document import Document
 
+LEFT_OUT = "left out"
+"""In an itinerary, the vehicle of a stop that none serves."""
 _SNIFFED_CHARACTERS = 2000
 _ROUTE = re.compile(r"(?im)^[ \t]*Route[ \t]*#?[ \t]*[0-9]+[ \t]*:")
 _COST = re.compile(r"(?i)\s*cost\W+([0-9]+\.?[0-9]*)\s*")
@@ -63,6 +65,7 @@ def read_itinerary(grid: Grid) -> list[list[str]] | None:
             for row in grid.rows[start + 1 :]:
                 vehicle = row.label(headings.index("vehicle")) or vehicle
                 routes.setdefault(vehicle, []).append(row.label(headings.index("place")))
+            routes.pop(LEFT_OUT, None)
             is_csv = not grid.source.title
             return [[unguarded(p) if is_csv else p for p in own if p] for own in routes.values()]
     return None

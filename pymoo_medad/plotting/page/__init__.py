@@ -4,14 +4,20 @@ import html
 import json
 from importlib.resources import files
 from os import PathLike
+from pathlib import Path
 from string import Template
 
+import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.front_files import Front
 from pymoo_medad.plotting.page.content import page_content
+from pymoo_medad.problems.names import objective_names
+from pymoo_medad.results.choice import ByObjective, Choice, checked_limits
+
+_SHARED_SCRIPTS = ("elements", "figures", "choice", "state", "labels", "chart", "controls", "map")
 
 
 class Page:
@@ -25,25 +31,18 @@ class Page:
         return f'<iframe style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
 
 
-def plotting_library() -> str:
-    try:
-        from plotly.offline import get_plotlyjs
-    except ImportError:
-        raise ImportError("the page needs plotly: install pymoo-medad's extra 'explore'") from None
-    return str(get_plotlyjs())
-
-
 def explore_front(
     result: Result | Front,
     path: str | PathLike[str] | None = None,
     *,
     problem: Problem | None = None,
     row: int | None = None,
+    limits: ByObjective | None = None,
 ) -> Page:
-    """Make a page that shows the front beside the tour or plan that is pointed at.
+    """Make a page on which to choose a tour or a plan from the front.
 
-    It is one file that needs no network, and it needs the extra `explore`. A front of over 5000
-    solutions, or of fewer large ones, is thinned.
+    It is one file that needs no network. A front of over 5000 solutions, or of fewer large ones,
+    is thinned.
 
     Parameters
     ----------
@@ -54,7 +53,9 @@ def explore_front(
     problem
         The problem of a loaded front.
     row
-        The row that is shown first. By default, the balanced one.
+        The row that is shown first. By default, the one that `choose` gives for the limits.
+    limits
+        The limits with which the page opens, as in `choose`.
 
     Returns
     -------
@@ -67,13 +68,28 @@ def explore_front(
     >>> page.html[:15]
     '<!DOCTYPE html>'
     """
-    library = plotting_library()
-    content = page_content(result, problem, row)
+    if problem is None:
+        problem = getattr(result, "problem", None)
+    if problem is None:
+        raise ValueError("a loaded front needs its problem: pass problem=")
+    most = checked_limits(limits, objective_names(problem))
+    given = None if row is None else Choice(row, "the page was made for it", is_by_limits=False)
+    return make_page(result, problem, most, given, path)
+
+
+def make_page(
+    result: Result | Front,
+    problem: Problem,
+    limits: np.ndarray,
+    choice: Choice | None,
+    path: str | PathLike[str] | None,
+) -> Page:
+    content = page_content(result, problem, limits, choice)
+    content["stem"] = "" if path is None else Path(path).stem
     kind = content["kind"]
-    scripts = [_part(f"{name}.js") for name in ("elements", "map", kind, "front")]
+    scripts = [_part(f"{name}.js") for name in (*_SHARED_SCRIPTS, kind, "page")]
     text = Template(_part("page.html")).substitute(
         style=_part("page.css"),
-        library=library,
         kind=kind,
         # Escaped, so that no name can end the script element.
         content=json.dumps(content, allow_nan=False).replace("<", "\\u003c"),

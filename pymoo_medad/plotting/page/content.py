@@ -13,12 +13,20 @@ from pymoo_medad.formats.front_files import Front
 from pymoo_medad.plotting._maps import maps_of, stretch_of
 from pymoo_medad.plotting.page.plans import plans_content
 from pymoo_medad.plotting.page.tours import tours_content
+from pymoo_medad.plotting.page.wording import objectives_in_words
 from pymoo_medad.problems.labelled import order_of
 from pymoo_medad.problems.names import city_names, objective_names, solution_word
 from pymoo_medad.problems.renumbering import fitted
 from pymoo_medad.problems.routes import leg_costs
 from pymoo_medad.problems.scales import typical_cost
-from pymoo_medad.results.choice import choose, representatives
+from pymoo_medad.results.choice import (
+    PRINTED_NOISE,
+    Choice,
+    choose,
+    explained_choice,
+    representatives,
+    rows_within,
+)
 from pymoo_medad.results.geography import gpx_points, positions_of
 
 _MOST_TOURS = 5000
@@ -28,42 +36,59 @@ _MOST_CALLS = 40_000  # of all plans together
 _LANDMARKS = 400
 _LONGEST_LEG = 5.0  # in typical costs; a longer one would squeeze the rest of a layout
 _NEGLIGIBLE = 1e-9
+_WHY_SEVERAL_MAPS = (
+    "Each objective is the length on a map of its own, on which the places lie differently. "
+    "All maps show the same tour."
+)
 
 
 def page_content(
-    result: Result | Front, problem: Problem | None, row: int | None
+    result: Result | Front, problem: Problem, limits: np.ndarray, choice: Choice | None
 ) -> dict[str, Any]:
-    if problem is None:
-        problem = getattr(result, "problem", None)
-    if problem is None:
-        raise ValueError("a loaded front needs its problem: pass problem=")
-    if row is None:
-        row = choose(result)
+    """Without a `choice`, or with one that follows from them, the limits choose."""
+    balanced = choose(result)
     F = np.atleast_2d(result.F)
     X = _solutions(result, problem)
-    row = _checks.integer("row", row, 0, len(F) - 1)
     kind = solution_word(problem)
-    if kind == "tour":
-        room = _MOST_NUMBERS // (problem.n_var + _NUMBERS_PER_COST * F.shape[1])
-    else:
-        room = _MOST_CALLS // problem.n_var
-    rows = np.union1d(representatives(F, min(_MOST_TOURS, room)), [row])
+    within = rows_within(F, limits, PRINTED_NOISE)
+    if choice is None and len(within) > 0:
+        choice = explained_choice(result, None, limits, PRINTED_NOISE)
+    chosen = balanced if choice is None else _checks.integer("row", choice.row, 0, len(F) - 1)
+    if choice is not None and chosen not in within:
+        raise ValueError(f"the {kind} in row {chosen} is not within the limits")
+    rows = _rows_shown(F, problem, within, [balanced, chosen])
 
     maps, notes = _maps_and_notes(problem, list(leg_costs(problem).values()))
+    if len(F) > 1:
+        notes.append(f"A {kind}'s number is its row in the saved front, from 0.")
     if len(rows) < len(F):
         notes.append(f"The front is thinned: {len(rows):,} of its {len(F):,} {kind}s are shown.")
+    is_picked = choice is not None and not choice.is_by_limits
     return {
         "kind": kind,
-        "objectives": objective_names(problem),
+        "objectives": objectives_in_words(problem, F),
         "names": city_names(problem),
         "F": F[rows].tolist(),
         "rows": rows.tolist(),
-        "first": int(np.searchsorted(rows, row)),
+        "limits": [limit if limit < np.inf else None for limit in limits.tolist()],
+        "picked": int(np.searchsorted(rows, chosen)) if is_picked else None,
+        "reason": choice and choice.reason,
         **(tours_content if kind == "tour" else plans_content)(problem, X[rows]),
         "maps": maps,
         "notes": notes,
         "gpx": _gpx_parts(problem),
     }
+
+
+def _rows_shown(F: np.ndarray, problem: Problem, within: np.ndarray, kept: list[int]) -> np.ndarray:
+    """With each objective's extremes, a thinned front is scaled as the whole is."""
+    if solution_word(problem) == "tour":
+        room = _MOST_NUMBERS // (problem.n_var + _NUMBERS_PER_COST * F.shape[1])
+    else:
+        room = _MOST_CALLS // problem.n_var
+    for rows in filter(len, (np.arange(len(F)), within)):
+        kept = [*kept, *rows[F[rows].argmin(axis=0)], *rows[F[rows].argmax(axis=0)]]
+    return np.union1d(representatives(F, min(_MOST_TOURS, room)), kept)
 
 
 def _solutions(result: Result | Front, problem: Problem) -> np.ndarray:
@@ -95,8 +120,10 @@ def _maps_and_notes(
     problem: Problem, matrices: list[np.ndarray]
 ) -> tuple[list[dict[str, Any]], list[str]]:
     maps = _distinct_maps(problem)
+    if len(maps) > 1 and solution_word(problem) == "tour":
+        return maps, [_WHY_SEVERAL_MAPS]
     if maps:  # the objectives of plans have no maps of their own
-        return (maps if solution_word(problem) == "tour" else [maps[0] | {"title": ""}]), []
+        return [maps[0] | {"title": ""}], []
     if matrices:
         xy = _classical_scaling(matrices[0])
         note = "There are no coordinates, so the cities are laid out from the costs."
@@ -120,7 +147,7 @@ def _distinct_maps(problem: Problem) -> list[dict[str, Any]]:
             objectives.setdefault(xy.tobytes(), []).append(name)
     maps = []
     for key, xy in points.items():
-        title = ", ".join(objectives[key]) if len(points) > 1 else ""
+        title = f"Map for {', '.join(objectives[key])}" if len(points) > 1 else ""
         maps.append(_as_map(title, xy, stretch_of(problem, xy)))
     return maps
 

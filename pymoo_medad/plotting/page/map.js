@@ -1,69 +1,123 @@
-// A map of the places, with labels that keep out of each other's way.
+// A map of the places and of some routes. It zooms by its buttons alone, so that swiping scrolls.
+//
+// A scene has `lines`, each with its `legs` and `looks` and perhaps `hasArrows` or a `badge`; `stops`,
+// each with its `place` and `looks`; and the `start`. Looks are attributes of a shape.
 
-const MOST_LABELS = 60; // with more places in view, zooming in shows their names
-const LABEL = { font: "11px sans-serif", height: 13, gap: 5, dot: 3 };
-const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-const ruler = Object.assign(element("canvas").getContext("2d"), { font: LABEL.font });
+const MAP_MARGIN = 26;
+const MOST_LABELS = 60; // with more stops in view, zooming in shows their names
+const MOST_ZOOM = 4096;
+const ARROW = 6;
 
-const linesOn = (map, legs, line) => ({
-  x: legs.flatMap(([s, t]) => [map.x[s], map.x[t], null]),
-  y: legs.flatMap(([s, t]) => [map.y[s], map.y[t], null]),
-  mode: "lines", line, hoverinfo: "skip",
-});
+const pathThrough = (points) => `M${points.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
+const midpoint = (a, b) => ({ x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
+const lengthOf = ([a, b]) => Math.hypot(b.x - a.x, b.y - a.y);
 
-// `looks` has the start, the colours and size of the dots, and the places whose labels are faint.
-function drawMap(map, node, lines, looks) {
-  const { start, colours = BLACK, size = 5, faint = [] } = looks;
-  const places = {
-    x: map.x, y: map.y, text: names.map(plain), hoverinfo: "text", cliponaxis: false,
-    mode: "markers", marker: { color: colours, size: names.length > 500 ? size - 3 : size },
-  };
-  const square = {
-    x: [map.x[start]], y: [map.y[start]], mode: "markers", hoverinfo: "skip",
-    marker: { symbol: "square-open", color: BLACK, size: 13, line: { width: 2 } },
-  };
-  const layout = {
-    title: { text: plain(map.title), font: { size: 14 } },
-    xaxis: { visible: false },
-    yaxis: { visible: false, scaleanchor: "x", scaleratio: map.stretch },
-    margin: { l: 24, r: 24, t: map.title ? 30 : 14, b: 4, autoexpand: false },
-    showlegend: false, hovermode: "closest", uirevision: "kept",
-  };
-  const isNew = !node.data;
-  node.looks = { start, faint };
-  Plotly.react(node, [...lines, places, square], layout, CONFIG);
-  if (isNew) {
-    node.append(element("div", { className: "labels" }));
-    node.on("plotly_afterplot", () => placeLabels(map, node));
-  }
-  placeLabels(map, node);
+function arrowOn([a, b]) {
+  const tip = midpoint(a, b);
+  const back = Math.atan2(a.y - b.y, a.x - b.x);
+  const barb = (turn) => ({ x: tip.x + ARROW * Math.cos(back + turn), y: tip.y + ARROW * Math.sin(back + turn) });
+  return pathThrough([barb(-0.6), tip, barb(0.6)]);
 }
 
-function placeLabels(map, node) {
-  const { layout: { margin, xaxis, yaxis }, clientWidth, clientHeight, looks } = node;
-  const share = (value, { range }) => (value - range[0]) / (range[1] - range[0]);
-  const inView = names.map((_, place) => ({
-    place,
-    x: margin.l + (clientWidth - margin.l - margin.r) * share(map.x[place], xaxis),
-    y: margin.t + (clientHeight - margin.t - margin.b) * (1 - share(map.y[place], yaxis)),
-  })).filter(({ x, y }) => x >= 0 && x <= clientWidth && y >= 0 && y <= clientHeight);
-
-  const boxAt = (x, y, width, height) => ({ left: x - width / 2, right: x + width / 2, top: y - height / 2, bottom: y + height / 2 });
-  const taken = inView.map(({ x, y }) => boxAt(x, y, 2 * LABEL.dot, 2 * LABEL.dot));
-  const isInside = (box) => box.left >= 0 && box.right <= clientWidth && box.top >= 0 && box.bottom <= clientHeight;
-  const isFree = (a) => !taken.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom);
-  const isStart = ({ place }) => place === looks.start;
-  const named = inView.length > MOST_LABELS ? inView.filter(isStart) : inView.sort((a, b) => isStart(b) - isStart(a));
-  const labels = named.flatMap((dot) => {
-    const text = names[dot.place].replace(/\s/g, " ");
-    const width = ruler.measureText(text).width + 2, gap = LABEL.gap * (isStart(dot) ? 2 : 1);
-    const box = SIDES
-      .map(([across, down]) => boxAt(dot.x + across * (gap + width / 2), dot.y + down * (gap + LABEL.height / 2), width, LABEL.height))
-      .find((candidate) => isInside(candidate) && isFree(candidate));
-    if (!box) return [];
-    taken.push(box);
-    const className = looks.faint.includes(dot.place) ? "faint" : "";
-    return element("span", { className, style: `left: ${box.left + 1}px; top: ${box.top}px` }, text);
+// From places to pixels. At a zoom of 1 the scene's places fill the picture.
+function projection(map, places, { width, height }, { zoom, shift }) {
+  const xs = places.map((place) => map.x[place]);
+  const ys = places.map((place) => map.y[place] * map.stretch);
+  const centre = midpoint({ x: least(xs), y: least(ys) }, { x: most(xs), y: most(ys) });
+  const fitting = (values, pixels) => (pixels - 2 * MAP_MARGIN) / (most(values) - least(values));
+  const fit = Math.min(fitting(xs, width), fitting(ys, height));
+  const scale = Number.isFinite(fit) ? fit : 1;
+  return (place) => ({
+    x: width / 2 + zoom * (shift.x + scale * (map.x[place] - centre.x)),
+    y: height / 2 + zoom * (shift.y - scale * (map.y[place] * map.stretch - centre.y)),
   });
-  node.querySelector(".labels").replaceChildren(...labels);
+}
+
+function lineShapes({ legs, looks, hasArrows }, pointOf) {
+  const segments = legs.map((leg) => leg.map(pointOf));
+  const roomy = hasArrows ? segments.filter((segment) => lengthOf(segment) > 4 * ARROW) : [];
+  return [
+    shape("path", { ...looks, d: segments.map(pathThrough).join("") }),
+    ...roomy.map((segment) => shape("path", { ...looks, "data-arrow": "", d: arrowOn(segment) })),
+  ];
+}
+
+// A route's number stands on a free leg, as far from the start as it can.
+function badgeShapes({ legs, looks, badge }, pointOf, start, taken) {
+  if (!badge) return [];
+  const boxes = legs.map(([s, t]) => boxAround(midpoint(pointOf(s), pointOf(t)), 20));
+  const free = boxes.filter((box) => !taken.some((other) => overlap(box, other)));
+  const box = withLeast(free.length > 0 ? free : boxes, (own) => -lengthOf([own, start]));
+  taken.push(box);
+  const parts = [shape("circle", { cx: box.x, cy: box.y, r: 10 }), shape("text", { x: box.x, y: box.y }, badge.text)];
+  return [Object.assign(shape("g", { class: "badge", style: looks.style }, ...parts), { onclick: badge.onclick })];
+}
+
+function sceneShapes({ lines, stops, start }, pointOf, { width, height }) {
+  const frame = boxAround({ x: width / 2, y: height / 2 }, width, height);
+  const located = stops.map((stop) => ({ ...stop, label: names[stop.place], ...pointOf(stop.place) }));
+  const inView = located.filter((stop) => holds(frame, boxAround(stop, 0)));
+  const isCrowded = inView.length > MOST_LABELS;
+  const origin = pointOf(start);
+  const taken = [boxAround(origin, 16), ...(isCrowded ? [] : inView.map((stop) => boxAround(stop, 7)))];
+  const badges = lines.flatMap((line) => badgeShapes(line, pointOf, origin, taken));
+
+  const labelOf = (stop) => {
+    const box = takeBox(stop.label, stop, [4, 9], frame, taken);
+    return box ? [labelIn(box, stop.label, stop.looks.class === "left-out" ? "faint" : "")] : [];
+  };
+  const named = [{ ...origin, label: names[start], looks: {} }, ...(isCrowded ? [] : inView)];
+  const r = inView.length > 500 ? 1.5 : 3.5;
+  const dot = ({ x, y, looks, label }) => shape("circle", { ...looks, cx: x, cy: y, r }, shape("title", {}, label));
+  return [
+    ...lines.flatMap((line) => lineShapes(line, pointOf)),
+    ...inView.map(dot),
+    shape("rect", { class: "depot", x: origin.x - 6, y: origin.y - 6, width: 12, height: 12 }),
+    ...badges,
+    ...named.flatMap(labelOf),
+  ];
+}
+
+// Returns how to draw a scene on it.
+function addMap(map) {
+  const WHOLE = { zoom: 1, shift: { x: 0, y: 0 } };
+  const picture = shape("svg", { role: "img", "aria-label": "Map" });
+  let camera = WHOLE;
+  let scene = null;
+
+  function look(changes) {
+    camera = changes.zoom <= 1 ? WHOLE : { ...camera, ...changes };
+    const size = sizeOf(picture);
+    const places = [scene.start, ...scene.stops.map(({ place }) => place)];
+    picture.classList.toggle("is-zoomed", camera.zoom > 1);
+    picture.replaceChildren(...sceneShapes(scene, projection(map, places, size, camera), size));
+  }
+
+  const zoomed = (factor) => Math.min(factor * camera.zoom, MOST_ZOOM);
+  const shifted = (x, y) => ({ x: camera.shift.x + x / camera.zoom, y: camera.shift.y + y / camera.zoom });
+  let grip = null;
+  picture.onpointerdown = (event) => (grip = event);
+  picture.onpointermove = (event) => {
+    if (!grip || event.buttons === 0 || camera.zoom === 1) return;
+    picture.setPointerCapture(event.pointerId);
+    look({ shift: shifted(event.clientX - grip.clientX, event.clientY - grip.clientY) });
+    grip = event;
+  };
+  picture.onpointerup = () => (grip = null);
+  picture.ondblclick = (event) => {
+    const { x, y } = pointIn(picture, event);
+    look({ zoom: zoomed(2), shift: shifted(picture.clientWidth / 2 - x, picture.clientHeight / 2 - y) });
+  };
+
+  const button = (text, ariaLabel, factor) =>
+    element("button", { ariaLabel, onclick: () => look({ zoom: zoomed(factor) }) }, text);
+  const buttons = [button("+", "Zoom in", 2), button("\u2212", "Zoom out", 1 / 2), button("Fit", "Fit the map", 0)];
+  const caption = element("figcaption", {}, element("span", {}, isolated(map.title)), ...buttons);
+  $("maps").append(element("figure", { className: "map" }, caption, picture));
+
+  return (next) => {
+    const isRefitted = next.stops.length !== scene?.stops.length || next.vehicle !== scene.vehicle;
+    scene = next;
+    look(isRefitted ? WHOLE : {});
+  };
 }

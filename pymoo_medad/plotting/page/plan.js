@@ -1,14 +1,28 @@
-// Showing one plan. front.js calls `view`.
+// Showing one plan, or one of its vehicles. page.js calls `view`.
 
 const { timeline, colours } = content;
-const tripsOf = (plan) => content.plans[plan].map((trip) => content.trips[trip]);
+const BARS = ["window", "driving", "waiting", "service", "late"];
 
-function durationText(value, objective) {
-  if (!content.minutesIn[objective]) return number(value);
-  const minutes = value * content.minutesIn[objective], whole = Math.round(minutes);
-  if (whole < 60) return `${number(Math.ceil(10 * minutes - 1e-6) / 10)} min`;
-  return `${Math.floor(whole / 60)} h ${String(whole % 60).padStart(2, "0")} min`;
+// Each with the number of its vehicle. Null stands for all vehicles.
+function tripsOf(plan, vehicle = null) {
+  const trips = content.plans[plan].map((trip, number) => ({ ...content.trips[trip], number }));
+  return vehicle === null ? trips : [trips[vehicle]];
 }
+
+function leftOutOf(plan) {
+  const visited = new Set(tripsOf(plan).flatMap((trip) => trip.path));
+  return content.stops.filter((stop) => !visited.has(stop));
+}
+
+const styleOf = (trip) => `--vehicle: ${colours[trip.number]}`;
+const titleOf = (trip) => `Vehicle ${trip.number + 1}`;
+
+function showAlone(vehicle) {
+  change({ vehicle });
+  $("vehicle").focus();
+}
+
+// The timeline
 
 function percentOf(time) {
   const [begin, end] = timeline.span;
@@ -16,69 +30,114 @@ function percentOf(time) {
 }
 
 function bar(className, from, to) {
-  return element("div", { className, style: `left: ${percentOf(from)}%; width: ${percentOf(to) - percentOf(from)}%` });
+  const style = `left: ${percentOf(from)}%; width: ${percentOf(to) - percentOf(from)}%`;
+  return element("div", { className, style });
 }
 
-function callRow(trip, k) {
-  const place = trip.path[k], [arrival, start, departure] = trip.times[k];
-  const [opens, closes, window] = timeline.windows[place] ?? [];
-  const isLate = start > closes;
-  const bars = [
+function barsOf(trip, k) {
+  const [arrival, start, departure] = trip.times[k];
+  const [opens, closes, window] = timeline.windows[trip.path[k]] ?? [];
+  return [
     window && bar("window", opens, closes),
     bar("driving", trip.times[k - 1][2], arrival),
     start > arrival && bar("waiting", arrival, start),
     bar("service", start, departure),
-    isLate && bar("late", closes, start),
-  ];
-  const text = `${trip.arrivals[k]} ${names[place]}`;
+    trip.late.includes(k) && bar("late", closes, start),
+  ].filter(Boolean);
+}
+
+function ticks() {
+  const tick = ([time, text]) => element("div", { className: "tick", style: `left: ${percentOf(time)}%` }, text);
+  return timeline.ticks.map(tick);
+}
+
+function callRow(trip, k) {
+  const place = trip.path[k];
+  const window = timeline.windows[place]?.[2];
+  const facts = k === 0 ? [] : [window && `window ${window}`, trip.remarks[k]].filter(Boolean);
+  const className = trip.late.includes(k) ? "hint alert" : "hint";
   return element(
-    "div", { className: isLate ? "call is-late" : "call", title: window ? `${text} (${window})` : text },
-    element("span", {}, text), element("div", { className: "track" }, ...bars.filter(Boolean)),
+    "div",
+    { className: "call" },
+    element("time", {}, trip.arrivals[k]),
+    element("div", {}, isolated(names[place]), element("span", { className }, facts.join(", "))),
+    element("div", { className: "track" }, ...(k === 0 ? ticks() : barsOf(trip, k))),
   );
 }
 
-function timelineOf(trip) {
-  const ticks = timeline.ticks.map(([time, text]) => element("div", { className: "tick", style: `left: ${percentOf(time)}%` }, text));
-  const start = element("span", {}, `${trip.arrivals[0]} ${names[trip.path[0]]}`);
-  const scale = element("div", { className: "call" }, start, element("div", { className: "track" }, ...ticks));
-  return [scale, ...trip.path.slice(1).map((_, k) => callRow(trip, k + 1))];
+// The lists
+
+function vehicleSection(trip, isAlone) {
+  const onclick = () => showAlone(isAlone ? null : trip.number);
+  const button = element("button", { onclick, title: isAlone ? "Show all" : "Show it alone" }, titleOf(trip));
+  const heading = element("h2", {}, element("b", { className: "printed" }, titleOf(trip)), button, " ", trip.summary);
+  const listed = () => element("ol", {}, ...trip.path.map((place) => element("li", {}, isolated(names[place]))));
+  const calls = timeline ? trip.path.map((_, k) => callRow(trip, k)) : [listed()];
+  const clock = most((trip.arrivals ?? [""]).map((text) => text.length));
+  const style = `${styleOf(trip)}; --clock: ${clock}ch`;
+  return element("div", { className: "vehicle", style }, heading, ...calls);
 }
 
-function vehicleSection(trip, vehicle) {
-  const heading = element("h2", {}, element("b", {}, `Vehicle ${vehicle + 1}`), `: ${trip.summary}`);
-  const calls = timeline ? timelineOf(trip) : [trip.path.map((place) => names[place]).join(" \u2192 ")];
-  return element("div", { className: "vehicle", style: `--colour: ${colours[vehicle]}` }, heading, ...calls);
+function drawLeftOut(stops) {
+  const count = element("b", { className: "alert" }, `${counted(stops.length, "stop")} left out: `);
+  const listed = stops.flatMap((stop, k) => [k > 0 ? "; " : "", isolated(names[stop])]);
+  $("skipped").replaceChildren(...(stops.length > 0 ? [element("p", {}, count, ...listed)] : []));
 }
 
-function drawPlan(plan) {
-  const trips = tripsOf(plan), [map] = content.maps;
-  const colourOf = new Map(trips.flatMap((trip, vehicle) => trip.path.map((place) => [place, colours[vehicle]])));
-  const skipped = content.stops.filter((stop) => !colourOf.has(stop));
-  colourOf.set(content.depot, BLACK);
-  const lines = trips.map((trip, vehicle) => linesOn(map, legsOf(trip.path), { color: colours[vehicle], width: 2 }));
-  const looks = { start: content.depot, colours: names.map((_, place) => colourOf.get(place) ?? GREY), size: 7, faint: skipped };
-  drawMap(map, $("maps").children[0], lines, looks);
-
-  $("stops").replaceChildren(...trips.map(vehicleSection));
-  if (skipped.length) {
-    const heading = element("h2", {}, element("b", {}, "Left out"));
-    $("stops").append(element("div", { id: "skipped" }, heading, skipped.map((stop) => names[stop]).join(", ")));
-  }
+function drawVehicleMenu(plan, vehicle) {
+  const titles = ["All vehicles", ...tripsOf(plan).map(titleOf)];
+  const menu = $("vehicle");
+  if (menu.length !== titles.length) menu.replaceChildren(...titles.map((title) => element("option", {}, title)));
+  menu.selectedIndex = vehicle === null ? 0 : vehicle + 1;
+  menu.hidden = titles.length <= 2;
+  menu.onchange = () => showAlone(menu.selectedIndex === 0 ? null : menu.selectedIndex - 1);
 }
 
-function timelineKey() {
-  return ["window", "driving", "waiting", "service", "late"].map((className) => {
-    const swatch = element("span", { className: "swatch" }, element("span", { className }));
-    return element("span", { style: "white-space: nowrap; display: inline-block" }, swatch, className);
+function drawKey(hasLeftOut) {
+  const entry = (...parts) => element("span", { className: "key-entry" }, ...parts);
+  const swatch = (className) => element("span", { className: "swatch" }, element("span", { className }));
+  $("key").replaceChildren(
+    entry("\u25a1 depot"),
+    entry("\u25cf stop"),
+    hasLeftOut ? entry("\u25cb left out") : "",
+    ...(timeline ? BARS : []).map((name) => entry(swatch(name), name)),
+  );
+}
+
+// The map
+
+function sceneOf(trips, leftOut, vehicle) {
+  const isAlone = trips.length === 1;
+  const line = (trip) => ({
+    legs: legsOf(trip.path),
+    looks: { class: "route", style: styleOf(trip) },
+    hasArrows: isAlone,
+    badge: !isAlone && { text: trip.number + 1, onclick: () => showAlone(trip.number) },
   });
+  const stopsOf = (trip) =>
+    trip.path.map((place) => ({ place, looks: { class: "place", style: styleOf(trip) } }));
+  const served = trips.flatMap(stopsOf).filter(({ place }) => place !== content.depot);
+  const unserved = leftOut.map((place) => ({ place, looks: { class: "left-out" } }));
+  return { lines: trips.map(line), stops: [...served, ...unserved], start: content.depot, vehicle };
 }
 
 const view = {
-  title: "Plan",
-  key: ["A square marks the depot. Drag over the map to zoom. ", ...(timeline ? timelineKey() : [])],
-  axisTitle: (k) => (content.minutesIn[k] && !objectives[k].includes(content.timeUnit) ? `${objectives[k]} in ${content.timeUnit}` : objectives[k]),
-  valueText: durationText,
-  draw: drawPlan,
-  csv: (plan) => csvText([content.csvHeader, ...tripsOf(plan).flatMap((trip, k) => trip.csv.map((row) => `${k + 1},${row}`))]),
-  gpx: (plan) => gpxText(tripsOf(plan).map((trip, k) => [content.gpxTitles[k], trip.path])),
+  // Returns the scene for the map.
+  draw(plan, vehicle) {
+    const trips = tripsOf(plan, vehicle);
+    const leftOut = leftOutOf(plan);
+    drawLeftOut(leftOut);
+    drawVehicleMenu(plan, vehicle);
+    drawKey(leftOut.length > 0 && vehicle === null);
+    $("stops").replaceChildren(...trips.map((trip) => vehicleSection(trip, vehicle !== null)));
+    return sceneOf(trips, vehicle === null ? leftOut : [], vehicle);
+  },
+
+  csv(plan, vehicle) {
+    const calls = tripsOf(plan, vehicle).flatMap((trip) => trip.csv.map((row) => `${trip.number + 1},${row}`));
+    const leftOut = vehicle === null ? leftOutOf(plan).map((stop) => content.leftOutRows[stop]) : [];
+    return csvText([content.csvHeader, ...calls, ...leftOut]);
+  },
+
+  gpx: (plan, vehicle) => gpxText(tripsOf(plan, vehicle).map((trip) => [content.gpxTitles[trip.number], trip.path])),
 };

@@ -8,13 +8,20 @@ from pymoo.core.problem import Problem
 
 from pymoo_medad.formats import gpx
 from pymoo_medad.formats.clock import SECONDS_IN, clock_text, tick_step
+from pymoo_medad.formats.routing.solutions import LEFT_OUT
+from pymoo_medad.formats.spreadsheet import Value
 from pymoo_medad.plotting.style import vehicle_colour
 from pymoo_medad.problems.routes import routes_of
-from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.trips import Trip, checked_fleet, trip_of
 from pymoo_medad.results.geography import route_title
-from pymoo_medad.results.itineraries import csv_cells, plan_header, trip_line, trip_rows
+from pymoo_medad.results.itineraries import (
+    call_remark,
+    csv_cells,
+    plan_header,
+    trip_line,
+    trip_rows,
+)
 
 _MOST_TICKS = 4  # that a phone has room for
 
@@ -34,31 +41,38 @@ def plans_content(problem: Problem, X: np.ndarray) -> dict[str, Any]:
         plans.append([numbers[route.stops.tobytes()] for route in routes])
 
     vehicles = range(max(map(len, plans)))
-    is_time = [measures.is_time(name, rules.travel_time) for name in rules.objective_names]
-    in_minutes = None if rules.time_unit is None else SECONDS_IN[rules.time_unit] / 60
+    header = plan_header(rules)
+    blanks = [None] * (len(header) - 3)
     return {
         "plans": plans,
-        "trips": [_trip(rules, trip) for trip in trips],
+        "trips": [_trip(problem, trip) for trip in trips],
         "depot": rules.depot,
         "stops": rules.stops.tolist(),
         "colours": [vehicle_colour(number) for number in vehicles],
-        "timeUnit": rules.time_unit,
-        "minutesIn": [in_minutes if flag else None for flag in is_time],
+        "idle": plans.index([]) if [] in plans else None,
         "timeline": _timeline(rules, trips) if rules.has_timetable and trips else None,
-        "csvHeader": ",".join(csv_cells(plan_header(rules))),
+        "csvHeader": _csv_line(header),
+        "leftOutRows": [_csv_line([LEFT_OUT, None, name, *blanks]) for name in rules.city_names],
         "gpxTitles": [gpx.route_start(route_title(problem, number)) for number in vehicles],
     }
 
 
-def _trip(rules: Rules, trip: Trip) -> dict[str, Any]:
+def _csv_line(values: list[Value]) -> str:
+    return ",".join(csv_cells(values))
+
+
+def _trip(problem: Problem, trip: Trip) -> dict[str, Any]:
+    rules = checked_fleet(problem).rules
     content = {
         "path": [call.place for call in trip.calls],
-        "summary": trip_line(rules, trip),
-        "csv": [",".join(csv_cells(row)) for row in trip_rows(rules, trip)],
+        "summary": trip_line(problem, trip),
+        "csv": [_csv_line(row) for row in trip_rows(rules, trip)],
     }
     if rules.has_timetable:
         content["times"] = [[call.arrival, call.start, call.departure] for call in trip.calls]
         content["arrivals"] = [clock_text(call.arrival, rules.time_unit) for call in trip.calls]
+        content["remarks"] = [call_remark(rules, call) for call in trip.calls]
+        content["late"] = [k for k, call in enumerate(trip.calls) if call.lateness > 0]
     return content
 
 

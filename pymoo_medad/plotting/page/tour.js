@@ -1,11 +1,12 @@
-// Showing one tour. front.js calls `view`.
+// Showing one tour. page.js calls `view`.
 
 const unpack = (text, Kind) => new Kind(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
 const paths = unpack(content.paths, Uint16Array);
 const edgeNumbers = new Map(Array.from(unpack(content.edges, Uint32Array), (edge, k) => [edge, k]));
 const legCosts = content.legCosts.map((text) => unpack(text, Float64Array));
+const MOST_ARROWS = 200;
 
-const stopsOf = (tour) => Array.from(paths.subarray(content.pathEnds[tour - 1] ?? 0, content.pathEnds[tour]));
+const pathOf = (tour) => Array.from(paths.subarray(content.pathEnds[tour - 1] ?? 0, content.pathEnds[tour]));
 const edgeOf = (s, t) => s * names.length + t;
 const keyOf = ([s, t]) => (content.symmetric && t < s ? edgeOf(t, s) : edgeOf(s, t));
 
@@ -14,38 +15,37 @@ function missingFrom(others, legs) {
   return legs.filter((leg) => !known.has(keyOf(leg)));
 }
 
-function drawTour(tour, tourBefore) {
-  const stops = stopsOf(tour), legs = legsOf(stops), before = legsOf(stopsOf(tourBefore));
-  const added = missingFrom(before, legs), reached = new Set(added.map(([, t]) => t));
-  $("stops").replaceChildren(...stops.flatMap((city, k) => [
-    k ? " \u2192 " : "",
-    element(k && reached.has(city) ? "b" : "span", {}, names[city]),
-  ]));
-  content.maps.forEach((map, k) => {
-    const lines = [
-      linesOn(map, missingFrom(legs, before), { color: "#777", width: 1.5, dash: "dot" }),
-      linesOn(map, legs, { color: BLUE, width: 1.5 }),
-      linesOn(map, added, { color: ORANGE, width: 4.5 }),
-    ];
-    drawMap(map, $("maps").children[k], lines, { start: stops[0] });
-  });
-}
-
-function itinerary(tour) {
-  const stops = stopsOf(tour), totals = legCosts.map(() => 0), tidy = (value) => Number(value.toPrecision(15));
-  const rows = stops.map((city, k) => {
-    const legs = legCosts.map((costs) => (k ? costs[edgeNumbers.get(edgeOf(stops[k - 1], city))] : 0));
-    return [k + 1, content.csv.names[city], ...legs.flatMap((leg, j) => [leg, (totals[j] += leg)].map(tidy))];
-  });
-  return csvText([content.csv.header, ...rows].map((cells) => cells.join(",")));
+function sceneOf(path, chosenPath) {
+  const [legs, chosenLegs] = [legsOf(path), legsOf(chosenPath)];
+  const lines = [
+    { legs: missingFrom(legs, chosenLegs), looks: { class: "route gone" } },
+    { legs, looks: { class: "route" }, hasArrows: legs.length <= MOST_ARROWS },
+    { legs: missingFrom(chosenLegs, legs), looks: { class: "route new" } },
+  ];
+  const others = [...names.keys()].filter((place) => place !== path[0]);
+  const stops = others.map((place) => ({ place, looks: { class: "place" } }));
+  return { lines, stops, start: path[0] };
 }
 
 const view = {
-  title: "Route",
-  key: ["Thick orange legs are new since the last tour, and dotted ones have gone. A square marks the start."],
-  axisTitle: (k) => objectives[k],
-  valueText: number,
-  draw: drawTour,
-  csv: itinerary,
-  gpx: (tour) => gpxText([[content.gpx.routeStart, stopsOf(tour)]]),
+  // Returns the scene for the maps.
+  draw(tour) {
+    const path = pathOf(tour);
+    const items = path.map((place) => element("li", {}, isolated(names[place])));
+    $("stops").replaceChildren(element("ol", {}, ...items));
+    $("key").textContent = "A square marks the start. In a preview, thick legs are new, and dotted ones have gone.";
+    return sceneOf(path, pathOf(chosenRow()));
+  },
+
+  csv(tour) {
+    const path = pathOf(tour);
+    const totals = legCosts.map(() => 0);
+    const rows = path.map((place, k) => {
+      const legs = legCosts.map((costs) => (k ? costs[edgeNumbers.get(edgeOf(path[k - 1], place))] : 0));
+      return [k + 1, content.csv.names[place], ...legs.flatMap((leg, j) => [leg, (totals[j] += leg)].map(tidy))];
+    });
+    return csvText([content.csv.header, ...rows].map((cells) => cells.join(",")));
+  },
+
+  gpx: (tour) => gpxText([[content.gpx.routeStart, pathOf(tour)]]),
 };

@@ -14,7 +14,7 @@ from pymoo_medad import _checks
 from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.source import FilePath
-from pymoo_medad.problems.annotations import as_labels, as_lon_lat, as_maps
+from pymoo_medad.problems.annotations import as_cost_units, as_labels, as_lon_lat, as_maps
 from pymoo_medad.problems.costs import as_costs
 from pymoo_medad.problems.fixed import check_assignment, fixed
 from pymoo_medad.problems.labelled import align
@@ -73,7 +73,7 @@ class MOVRP(Problem):
         A number makes a stop optional, and NaN keeps it required. "missed" sums those left out.
     limits
         The most that some measures may be, by name.
-    city_names, coordinates, lon_lat
+    city_names, coordinates, lon_lat, cost_units
         As in `MOTSP`. `coordinates` may also be one (n, 2) array.
     **kwargs
         Passed to pymoo's `Problem`, for subclasses that add constraints or objectives.
@@ -118,6 +118,7 @@ class MOVRP(Problem):
         city_names: Sequence[str] | None = None,
         coordinates: ArrayLike | Sequence[ArrayLike | None] | None = None,
         lon_lat: ArrayLike | None = None,
+        cost_units: Sequence[str | None] | None = None,
         **kwargs: Any,
     ) -> None:
         _checks.keywords("MOVRP", kwargs, MOVRP.__init__, Problem.__init__)
@@ -174,6 +175,7 @@ class MOVRP(Problem):
         super().__init__(**{**counts, **kwargs}, n_var=size, xl=0, xu=size - 1, vtype=int)
         self.coordinates = _maps(coordinates, len(tables), names)
         self.lon_lat = None if lon_lat is None else as_lon_lat(lon_lat, names)
+        self.cost_units = as_cost_units(cost_units, len(tables))
 
     @classmethod
     def from_files(

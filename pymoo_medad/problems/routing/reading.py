@@ -49,6 +49,7 @@ def keywords_from_files(
         "city_names": data.costs.places.labels,
         "coordinates": [table.coordinates for table in data.costs.tables],
         "lon_lat": data.costs.places.lon_lat,
+        "cost_units": data.costs.units,
         **data.rules,
         **given,
     }

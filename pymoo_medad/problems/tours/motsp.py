@@ -17,7 +17,13 @@ from pymoo_medad.formats.cost_files import read_cost_files
 from pymoo_medad.formats.distances import euclidean, pairwise
 from pymoo_medad.formats.matching import merge
 from pymoo_medad.formats.options import Options
-from pymoo_medad.problems.annotations import as_labels, as_lon_lat, as_maps, as_points
+from pymoo_medad.problems.annotations import (
+    as_cost_units,
+    as_labels,
+    as_lon_lat,
+    as_maps,
+    as_points,
+)
 from pymoo_medad.problems.costs import Donated, as_costs, is_symmetric
 from pymoo_medad.problems.fixed import check_assignment, fixed
 from pymoo_medad.problems.labelled import align, order_of
@@ -54,6 +60,8 @@ class MOTSP(Problem):
         For plots: per objective, an (n, 2) array of x and y, or None.
     lon_lat
         For GPX and GeoJSON: each city's longitude and latitude, in degrees.
+    cost_units
+        For the page: each table's unit, such as "km" or "s", unless its name says so.
     **kwargs
         Passed to pymoo's `Problem`, for subclasses that add constraints or objectives.
 
@@ -95,6 +103,7 @@ class MOTSP(Problem):
         objective_names: Sequence[str] | None = None,
         coordinates: Sequence[ArrayLike | None] | None = None,
         lon_lat: ArrayLike | None = None,
+        cost_units: Sequence[str | None] | None = None,
         **kwargs: Any,
     ) -> None:
         _checks.keywords("MOTSP", kwargs, MOTSP.__init__, Problem.__init__)
@@ -114,6 +123,7 @@ class MOTSP(Problem):
             default_names[k] = key
         self.objective_names = as_labels("objective_names", objective_names, default_names)
         self.coordinates = as_maps(coordinates, n_matrices, self.city_names)
+        self.cost_units = as_cost_units(cost_units, n_matrices)
         if lon_lat is not None:
             self.lon_lat = as_lon_lat(lon_lat, self.city_names)
 
@@ -268,7 +278,7 @@ class MOTSP(Problem):
             given = kwargs.get("required_edges")
             kwargs["required_edges"] = [*data.required_edges, *([] if given is None else given)]
         maps = [table.coordinates for table in data.tables]
-        found = _given(city_names=data.places.names, coordinates=maps)
+        found = _given(city_names=data.places.names, coordinates=maps, cost_units=data.units)
         problem = cls([table.matrix for table in data.tables], **{**found, **kwargs})
         if problem.lon_lat is None and data.places.lon_lat is not None:
             problem.lon_lat = data.places.lon_lat
