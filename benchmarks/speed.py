@@ -9,6 +9,7 @@ import time
 
 import moocore
 import plain_medad
+from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.optimize import minimize
 
 from pymoo_medad import MEDAD, EDASampling, load_instance, permutation_moead, permutation_nsga2
@@ -21,6 +22,25 @@ def timed(job):
     start = time.perf_counter()
     result = job()
     return time.perf_counter() - start, result
+
+
+def parts():
+    """pymoo's decompositions in place of Eq. 3, beside one run of NSGA-II."""
+    problem = load_instance("kroAB100")
+    minimize(problem, MEDAD(), ("n_gen", 3))
+    peer = minimize(problem, permutation_nsga2(), BUDGET, seed=1).exec_time
+    algorithms = {
+        "MEDAD()": MEDAD(),
+        "with Tchebicheff()": MEDAD(decomposition=Tchebicheff()),
+        "the same, in steady state": MEDAD(decomposition=Tchebicheff(), steady_state=True),
+    }
+    print("| solver | times faster than NSGA-II | hypervolume / 1e10 |\n|---|---|---|")
+    for name, algorithm in algorithms.items():
+        results = [minimize(problem, algorithm, BUDGET, seed=seed) for seed in (1, 2, 3)]
+        ratios = [peer / result.exec_time for result in results]
+        volumes = [moocore.hypervolume(result.F, ref=[3e5, 3e5]) / 1e10 for result in results]
+        speed = f"{statistics.median(ratios):.1f} ({min(ratios):.1f})"
+        print(f"| {name} | {speed} | {statistics.median(volumes):.3f} ({min(volumes):.3f}) |")
 
 
 def peers():
@@ -152,7 +172,7 @@ def busy():
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (peers, scaling, history, startup, first_run, busy, huge)
+        part.__name__: part for part in (peers, parts, scaling, history, startup, first_run, busy, huge)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; the parts are {', '.join(parts)}")

@@ -41,6 +41,10 @@ TUTORIALS = [
     "delivery_day.py",
     "sightseeing.py",
     "custom_problem.py",
+    "two_opt.py",
+    "moead_aco.py",
+    "flow_shop.py",
+    "entropy.py",
     "proof.py",
     "cluster.py",
 ]

@@ -39,11 +39,20 @@ def upgrade_algorithm(state: State) -> State:
     """Return the state of a checkpoint as the present version has it."""
     if state["state_version"] == 1:
         state = _algorithm_from_version_1(state)
-    return _algorithm_from_version_2(state)
+    if state["state_version"] <= 2:
+        state = _algorithm_from_version_2(state)
+    return _algorithm_from_version_3(state)
 
 
 def upgrade_sampling(state: State) -> State:
-    """Return the state of an `EDASampling` of release 0.1 as it is stored now."""
+    """Return the state of an `EDASampling` of an earlier release as it is stored now."""
+    state = dict(state if "models" in state else _sampling_from_version_1(state))
+    models = state.pop("models")
+    stored = models and {**models, "normalize": state["normalize"]}
+    return {**state, "_edge_models": stored, "_is_running": models is not None}
+
+
+def _sampling_from_version_1(state: State) -> State:
     state = {**state, "models": None, "cost_labels": None}
     models = state.pop("_models")
     if models is not None:
@@ -52,6 +61,15 @@ def upgrade_sampling(state: State) -> State:
         data["sums_costs"] = data.pop("cyclic")
         state["models"] = {**vars(models), "structure": data, "lessons": models._lessons}
     return state
+
+
+def _algorithm_from_version_3(state: State) -> State:
+    """Version 4 has parts that are passed in, and `eda` alone keeps its settings."""
+    if "eda" not in state:
+        return state
+    kept = {name: value for name, value in state.items() if name not in ("alpha", "normalize")}
+    parts = {"decomposition": None} if "steady_state" in state else {}
+    return {**kept, **parts, "given_ref_dirs": state["eda"].ref_dirs}
 
 
 def _algorithm_from_version_2(state: State) -> State:

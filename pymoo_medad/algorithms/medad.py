@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pymoo.core.decomposition import Decomposition
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
@@ -12,9 +13,10 @@ from pymoo_medad._rng import new_key
 from pymoo_medad.algorithms.base.decomposition import DecompositionAlgorithm
 from pymoo_medad.algorithms.base.settings import setting
 from pymoo_medad.algorithms.base.start import Start
+from pymoo_medad.algorithms.scalarizing import Scalarizer, checked_decomposition
 from pymoo_medad.algorithms.tchebycheff import Subproblems
 from pymoo_medad.archive.batch import Batch
-from pymoo_medad.model.sampling import EDASampling
+from pymoo_medad.model.sampling import EDASampling, is_stock, sampled
 from pymoo_medad.problems.data import ProblemData
 from pymoo_medad.problems.scales import spreads
 from pymoo_medad.problems.tours.motsp import Tables
@@ -49,11 +51,17 @@ class MEDAD(DecompositionAlgorithm):
     costs
         Matrices for the prior: one per objective, or one for all. The default is the problem's
         own, and a flat prior if it has none.
+    eda
+        An `EDASampling` that samples and learns in place of the stock one. It brings its own
+        `alpha`, `normalize` and `costs`.
+    decomposition
+        A pymoo `Decomposition` in place of Eq. 3, on the same normalised objectives.
     sampling
         The first generation: a `Sampling`, a `Population` or an array of tours. By default,
         random tours.
     repair
-        A pymoo `Repair`, applied to every tour before it is evaluated and learned.
+        A pymoo `Repair`, applied to every tour before it is evaluated and learned. It is also
+        given `subproblems`, one for each row, and `algorithm`.
     n_threads
         By default, all usable cores. It never changes the result.
     **kwargs
@@ -75,6 +83,7 @@ class MEDAD(DecompositionAlgorithm):
     )
     max_replacements: int = setting(_checks.integer, 1, is_live=True)
     steady_state: bool = setting(_checks.flag, is_live=True)
+    decomposition: Decomposition | None = setting(checked_decomposition, is_live=True)
 
     def __init__(
         self,
@@ -88,14 +97,19 @@ class MEDAD(DecompositionAlgorithm):
         steady_state: bool = False,
         normalize: bool = True,
         costs: Tables | None = None,
+        eda: EDASampling | None = None,
+        decomposition: Decomposition | None = None,
         sampling: Start = None,
         repair: Repair | None = None,
         n_threads: int | None = None,
         **kwargs: Any,
     ) -> None:
-        eda = EDASampling(ref_dirs, alpha=alpha, normalize=normalize, costs=costs)
+        own = EDASampling(alpha=alpha, normalize=normalize, costs=costs)
+        if eda is not None and (alpha != EDASampling.alpha or not normalize or costs is not None):
+            raise ValueError("with eda=, pass alpha, normalize and costs to that EDASampling")
         super().__init__(
-            eda,
+            ref_dirs,
+            own if eda is None else eda,
             pop_size,
             rho,
             n_neighbors,
@@ -106,6 +120,7 @@ class MEDAD(DecompositionAlgorithm):
         )
         self.max_replacements = max_replacements
         self.steady_state = steady_state
+        self.decomposition = decomposition
 
     # Step 1: initialization
 
@@ -114,6 +129,9 @@ class MEDAD(DecompositionAlgorithm):
         self._keys = (0, 0)  # of this generation's random streams, for sampling and for replacing
         # Step 1.1, the weights; Step 1.2, the neighbourhoods; Step 1.3, the models.
         return self._decompose(problem)
+
+    def _first_subproblems(self, count: int) -> np.ndarray:
+        return np.arange(count) % self.pop_size
 
     def _begin(self, batch: Batch, n_given: int) -> None:
         """Step 1.1: a tour for each sub-problem, and the reference point."""
@@ -136,19 +154,10 @@ class MEDAD(DecompositionAlgorithm):
         if self._turn == 0:
             self._keys = new_key(self.random_state), new_key(self.random_state)
         stop = self._turn + 1 if self.steady_state else self.pop_size
-        return self._repaired(self._sample(np.arange(self._turn, stop)))
-
-    def _sample(self, subproblems: np.ndarray, F: np.ndarray | None = None) -> np.ndarray:
-        """Draw a tour for each of the sub-problems. If `F` is given, fill it with their costs."""
-        data = self._data
-
-        def finish(tours: np.ndarray, first: int) -> None:
-            if F is None:
-                data.standardize(tours)
-            else:
-                data.standardize_and_sum(tours, F[first : first + len(tours)])
-
-        return self._models.draw(subproblems, self._keys[0], self._threads, finish=finish)
+        subproblems = np.arange(self._turn, stop)
+        tours = sampled(self.eda, subproblems, self.random_state, self._keys[0], self._threads)
+        self._data.standardize(tours)
+        return self._repaired(tours, subproblems)
 
     def _accept(self, batch: Batch) -> bool:
         self._update(batch)
@@ -156,18 +165,27 @@ class MEDAD(DecompositionAlgorithm):
 
     def _update(self, batch: Batch) -> np.ndarray:
         """Steps 2.2 to 2.4 for the sub-problems whose turn it is. Returns the updated ones."""
+        scalarizer = self.decomposition and Scalarizer(
+            self.decomposition, self.ref_dirs, self._subproblems.weights
+        )
         # Step 2.2, the reference point; Step 2.3, the solutions.
         n_done, updated, tours = self._subproblems.offer(
-            batch, self._turn, self.max_replacements, self._keys[1], self.steady_state
+            batch, self._turn, self.max_replacements, self._keys[1], self.steady_state, scalarizer
         )
         # Step 2.4, the models.
-        self._models.learn(updated, tours)
+        self._learn(updated, tours)
         self._turn = (self._turn + n_done) % self.pop_size
         if self._turn == 0 and self._is_warm and self.n_iter <= _WARM_START_GENERATIONS:
             # A good start tour is never replaced, so its model would never learn.
             warm = np.flatnonzero(self._subproblems.holds_given)
-            self._models.learn(warm, self._subproblems.incumbents.tours[warm])
+            self._learn(warm, self._subproblems.incumbents.tours[warm])
         return updated
+
+    def _learn(self, subproblems: np.ndarray, tours: np.ndarray) -> None:
+        if is_stock(self.eda):  # which need not check what it has drawn itself
+            self._models.learn(subproblems, tours)
+        elif len(subproblems) > 0:
+            self.eda.learn(subproblems.copy(), tours.astype(np.int64))
 
     def _step_directly(self) -> bool:
         """All of Step 2.
@@ -176,7 +194,8 @@ class MEDAD(DecompositionAlgorithm):
         before its turn is drawn again from the same random stream, so the result is that of
         drawing them one by one.
         """
-        if self._turn > 0:  # ask and tell have begun this generation
+        # Ask and tell may have begun this generation, and a variant must see each step.
+        if self._turn > 0 or not is_stock(self.eda):
             return super()._step_directly()
         self._keys = new_key(self.random_state), new_key(self.random_state)
         self._offspring = batch = self._sample_and_evaluate(np.arange(self.pop_size))
@@ -189,9 +208,14 @@ class MEDAD(DecompositionAlgorithm):
         return True
 
     def _sample_and_evaluate(self, subproblems: np.ndarray) -> Batch:
+        """What `eda.sample` draws, with the costs summed by the threads that have drawn it."""
         F = np.empty((len(subproblems), self.problem.n_obj))
-        tours = self._sample(subproblems, F)
-        return Batch(tours, F, self._data.count_forbidden_edges(tours))
+
+        def finish(tours: np.ndarray, first: int) -> None:
+            self._data.standardize_and_sum(tours, F[first : first + len(tours)])
+
+        tours = self._models.draw(subproblems, self._keys[0], self._threads, finish=finish)
+        return Batch(tours, F, self._data.violations(tours, F))
 
     # Step 3, the stopping criterion, is pymoo's termination.
 

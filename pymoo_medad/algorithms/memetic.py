@@ -19,6 +19,7 @@ from pymoo_medad.algorithms.base.start import Start
 from pymoo_medad.algorithms.base.stopping import StagnationTermination
 from pymoo_medad.archive.batch import Batch
 from pymoo_medad.model.sampling import EDASampling
+from pymoo_medad.problems.circuit import Circuit
 from pymoo_medad.problems.data import ProblemData
 from pymoo_medad.problems.tours.motsp import Tables
 from pymoo_medad.search.choice import SearchParameters, choose_search, make_search
@@ -79,9 +80,9 @@ class MemeticMEDAD(DecompositionAlgorithm):
         n_threads: int | None = None,
         **kwargs: Any,
     ) -> None:
-        eda = EDASampling(ref_dirs, alpha=alpha, normalize=normalize, costs=costs)
+        eda = EDASampling(alpha=alpha, normalize=normalize, costs=costs)
         kwargs.update(sampling=sampling, repair=repair, n_threads=n_threads)
-        super().__init__(eda, pop_size, rho, n_neighbors, **kwargs)
+        super().__init__(ref_dirs, eda, pop_size, rho, n_neighbors, **kwargs)
         self.archive_size = archive_size
 
     # The sub-problems, and the search that works on them
@@ -145,7 +146,13 @@ class MemeticMEDAD(DecompositionAlgorithm):
     @property
     def archived_costs(self) -> np.ndarray:
         """Internal: the costs of all non-dominated tours, without building `opt`."""
-        return self._search.archive.F
+        F = self._search.archive.F
+        return F if self._data.limits is None else F[(self._data.limits >= F).all(axis=1)]
+
+    @property
+    def archived_tours(self) -> np.ndarray:
+        """Internal: the edge search's non-dominated tours, with those just beyond any limits."""
+        return Circuit(self._data).to_tours(self._search.archive.tours[:].copy())
 
     # What the search decides about a run
 

@@ -6,7 +6,10 @@ import numpy as np
 
 from pymoo_medad._jit import inlined, kernel
 from pymoo_medad._rng import below, open_stream
+from pymoo_medad.algorithms.scalarizing import Scalarizer
 from pymoo_medad.archive.batch import Batch
+
+_SCORED_AHEAD = 32  # tours, in steady state, where an update may soon make the rest useless
 
 
 @inlined
@@ -37,6 +40,7 @@ class _Offers(NamedTuple):
     stop_at_stale: bool
     max_replacements: int
     key: int
+    scores: np.ndarray  # another decomposition's, for each tour and neighbour; or no rows
 
 
 class _Scratch(NamedTuple):
@@ -44,7 +48,7 @@ class _Scratch(NamedTuple):
 
     stream: np.ndarray
     values: np.ndarray  # Eq. 3 for each incumbent
-    worse: np.ndarray  # the neighbours that a tour beats
+    worse: np.ndarray  # the slots of the neighbours that a tour beats
     stale: np.ndarray  # whether each sub-problem has been updated
 
 
@@ -61,10 +65,12 @@ def _offer(
     incumbents: _Incumbents, offers: _Offers, scratch: _Scratch, replaced: np.ndarray
 ) -> tuple[int, int]:
     weights, neighbors, ideal, incumbent_F, incumbent_violation = incumbents
-    F, violation, first, stop_at_stale, max_replacements, key = offers
+    F, violation, first, stop_at_stale, max_replacements, key, scores = offers
     stream, values, worse, stale = scratch
+    is_scored = len(scores) > 0  # then `values` are given too, and z* stays where it is
     for k in range(len(weights)):
-        values[k] = _tchebycheff(weights[k], incumbent_F[k], ideal)
+        if not is_scored:
+            values[k] = _tchebycheff(weights[k], incumbent_F[k], ideal)
         stale[k] = 0
     n_replaced = 0
     for row in range(len(F)):
@@ -87,21 +93,23 @@ def _offer(
         n_worse = 0  # Step 2.3
         for slot in range(neighbors.shape[1]):
             j = np.uint64(neighbors[i, slot])
-            if violation[row] < incumbent_violation[j] or (
-                feasible and _tchebycheff(weights[j], f, ideal) < values[j]
-            ):
-                worse[n_worse] = j
+            value = scores[row, slot] if is_scored else _tchebycheff(weights[j], f, ideal)
+            if violation[row] < incumbent_violation[j] or (feasible and value < values[j]):
+                worse[n_worse] = slot
                 n_worse += 1
         stream[0] = open_stream(key, i)
         for _ in range(min(max_replacements, n_worse)):
             pick = below(stream, 0, n_worse)
-            winner = worse[pick]
+            slot = worse[pick]
+            winner = neighbors[i, slot]
             n_worse -= 1
             worse[pick] = worse[n_worse]
             for k in range(len(ideal)):
                 incumbent_F[winner, k] = f[k]
             incumbent_violation[winner] = violation[row]
-            values[winner] = _tchebycheff(weights[winner], f, ideal)
+            values[winner] = (
+                scores[row, slot] if is_scored else _tchebycheff(weights[winner], f, ideal)
+            )
             stale[winner] = 1
             replaced[0, n_replaced] = winner
             replaced[1, n_replaced] = row
@@ -157,12 +165,57 @@ class Subproblems:
         return subproblems
 
     def offer(
-        self, batch: Batch, first: int, max_replacements: int, key: int, stop_at_stale: bool = False
+        self,
+        batch: Batch,
+        first: int,
+        max_replacements: int,
+        key: int,
+        stop_at_stale: bool = False,
+        scalarizer: Scalarizer | None = None,
     ) -> Update:
         """Steps 2.2 and 2.3 for the tours of sub-problems `first`, `first + 1`, ...
 
-        With `stop_at_stale` it stops before a tour whose own sub-problem has just been updated.
+        With `stop_at_stale` it stops before a tour whose own sub-problem has just been updated,
+        or earlier.
         """
+        rule = stop_at_stale, max_replacements, key
+        if scalarizer is None:
+            return self._offer(batch, first, *rule, np.empty((0, 0)), np.empty(len(self.weights)))
+        updates: list[Update] = []
+        n_done = 0
+        while n_done < len(batch) and not (stop_at_stale and updates):
+            rest = batch[n_done : n_done + _SCORED_AHEAD if stop_at_stale else None]
+            stretch = rest[: self._move_ideal(rest)]
+            own = first + n_done + np.arange(len(stretch))
+            scores = scalarizer.values(
+                stretch.F, stretch.violation, self.neighbors[own], self.ideal
+            )
+            each = np.arange(len(self.weights))[:, None]
+            values = scalarizer.values(
+                self.incumbents.F, self.incumbents.violation, each, self.ideal
+            )
+            updates.append(self._offer(stretch, first + n_done, *rule, scores, values.ravel()))
+            n_done += updates[-1].n_done
+        _, subproblems, tours = zip(*updates)
+        return Update(n_done, np.concatenate(subproblems), np.concatenate(tours))
+
+    def _move_ideal(self, batch: Batch) -> int:
+        """Step 2.2 for the first tour. Returns how many tours come before z* moves again."""
+        if batch.violation[0] == 0:
+            np.minimum(self.ideal, batch.F[0], out=self.ideal)
+        moves = (batch.violation == 0) & (self.ideal > batch.F).any(axis=1)
+        return int(moves.argmax()) if moves.any() else len(batch)
+
+    def _offer(
+        self,
+        batch: Batch,
+        first: int,
+        stop_at_stale: bool,
+        max_replacements: int,
+        key: int,
+        scores: np.ndarray,
+        values: np.ndarray,
+    ) -> Update:
         count = len(self.weights)
         incumbents = self.incumbents
         max_replacements = min(max_replacements, self.neighbors.shape[1])
@@ -171,8 +224,8 @@ class Subproblems:
             _Incumbents(
                 self.weights, self.neighbors, self.ideal, incumbents.F, incumbents.violation
             ),
-            _Offers(batch.F, batch.violation, first, stop_at_stale, max_replacements, key),
-            _Scratch(np.empty(1, np.uint64), np.empty(count), *np.empty((2, count), np.int64)),
+            _Offers(batch.F, batch.violation, first, stop_at_stale, max_replacements, key, scores),
+            _Scratch(np.empty(1, np.uint64), values, *np.empty((2, count), np.int64)),
             replaced,
         )
         if n_replaced == 0:

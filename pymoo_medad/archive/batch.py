@@ -55,7 +55,8 @@ class Batch:
 
     @classmethod
     def from_costs(cls, tours: np.ndarray, data: ProblemData) -> "Batch":
-        return cls(tours, data.sum_costs(tours), data.count_forbidden_edges(tours))
+        F = data.sum_costs(tours)
+        return cls(tours, F, data.violations(tours, F))
 
     @classmethod
     def from_plans(cls, plans: np.ndarray, data: ProblemData) -> "Batch":

@@ -8,6 +8,7 @@ from pymoo_medad._jit import by_reference, inlined, kernel, subroutine
 from pymoo_medad.problems.scales import to_unit_range
 
 _FAN_OUT = 12
+_BELOW_ALL = -1e200
 _CURVE_BITS = 21  # shared between the objectives
 
 
@@ -30,13 +31,20 @@ def _z_order(F: np.ndarray) -> np.ndarray:
     return np.argsort((np.asarray(spread)[cells] << np.arange(n_obj)).sum(axis=1))
 
 
-def build_index(F: np.ndarray, scales: np.ndarray) -> FrontIndex:
-    """Index finite points of which none dominates another."""
+def build_index(
+    F: np.ndarray, scales: np.ndarray, ceilings: np.ndarray | None = None
+) -> FrontIndex:
+    """Index finite points of which none dominates another. They lie below any `ceilings`."""
+    if F.shape[1] > 2 and len(F) > 1:
+        F = F[_z_order(F)]
+    if ceilings is not None:  # each is a point that dominates all that reach it
+        walls = np.where(np.eye(len(ceilings), dtype=bool), ceilings, _BELOW_ALL)
+        F = np.concatenate([F, walls[ceilings < np.inf]])
     if F.shape[1] == 2:
         points = F[F[:, 0].argsort(kind="stable")]
         no_boxes = points[:0]
         return FrontIndex(points, no_boxes, no_boxes, no_boxes, 1 / scales)
-    levels = [F[_z_order(F)] if len(F) > 1 else F.copy()]
+    levels = [F.copy()]
     for _ in range(3):
         levels.append(np.minimum.reduceat(levels[-1], np.arange(0, len(levels[-1]), _FAN_OUT)))
     return FrontIndex(levels[0], levels[1], levels[2], levels[3], 1 / scales)

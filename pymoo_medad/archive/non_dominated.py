@@ -59,6 +59,8 @@ class Archive:
         self.F = np.empty((0, len(scales)))
         self.region = np.empty(0, dtype=np.int16)
         self.individuals: np.ndarray | None = None
+        self.ceilings: np.ndarray | None = None
+        """No member reaches them."""
         self._index: FrontIndex | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -70,12 +72,12 @@ class Archive:
     @property
     def index(self) -> FrontIndex:
         if self._index is None:
-            self._index = build_index(self.F, self.scales)
+            self._index = build_index(self.F, self.scales, self.ceilings)
         return self._index
 
     def stored(self) -> dict[str, Any]:
         members = {"tours": self.tours[:], "F": self.F, "region": self.region}
-        return {**members, "individuals": self.individuals}
+        return {**members, "individuals": self.individuals, "ceilings": self.ceilings}
 
     def restore(self, stored: dict[str, Any]) -> None:
         self.tours.extend(stored["tours"])
@@ -83,10 +85,22 @@ class Archive:
         self.region = stored["region"]
         self._index = None
         self.individuals = stored.get("individuals")
+        self.ceilings = stored.get("ceilings")
 
-    def select(self, count: int) -> Batch:
+    def lower_ceilings(self, ceilings: np.ndarray) -> None:
+        """For an archive without individuals."""
+        if self.ceilings is None or (ceilings < self.ceilings).any():
+            kept = np.flatnonzero((ceilings > self.F).all(axis=1))
+            self.tours.keep(kept)
+            self.F = self.F[kept]
+            self.region = self.region[kept]
+            self.ceilings = ceilings
+            self._index = None
+
+    def select(self, count: int, limits: np.ndarray | float = np.inf) -> Batch:
         """At most `count` members that cover the front, sorted by their costs."""
-        rows = representative_rows(self.F, count)
+        rows = np.flatnonzero((limits >= self.F).all(axis=1))
+        rows = rows[representative_rows(self.F[rows], count)]
         return self.members(rows[np.lexsort(self.F[rows].T[::-1])])
 
     def members(self, rows: np.ndarray) -> Batch:

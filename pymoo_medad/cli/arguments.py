@@ -283,6 +283,20 @@ def _add_compare(commands: Any) -> None:
     compare.add_argument(
         "--ref-point", type=float, nargs="+", metavar="F", help="of the hypervolume"
     )
+    compare.add_argument(
+        "--baseline", metavar="NAME", help="the algorithm to test against (default: the first)"
+    )
+    compare.add_argument(
+        "--indicators",
+        nargs="+",
+        type=str.lower,
+        choices=("hv", "igd+", "epsilon"),
+        default=["hv", "igd+"],
+        help="each gets a table for a paper (default: hv igd+)",
+    )
+    compare.add_argument(
+        "--max-points", type=_whole_number(1), metavar="N", help="thin each front to so many first"
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+import warnings
 from contextlib import suppress
 from typing import Any
 
@@ -82,6 +83,9 @@ def prove_front(
         result = _as_result(problem, prover.conclude(), began)
     result.proven = prover.proven
     result.gap = prover.gap
+    if prover.why_none is not None:
+        result.message = prover.why_none
+        warnings.warn(prover.why_none, stacklevel=2)
     return result
 
 

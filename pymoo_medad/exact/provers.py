@@ -18,6 +18,7 @@ from tqdm import tqdm
 from pymoo_medad._jit.helper import compiling_aside
 from pymoo_medad._parallel import alarm, default_thread_count
 from pymoo_medad._progress import progress_bar
+from pymoo_medad.algorithms.base.diagnosis import why_none_is_feasible
 from pymoo_medad.algorithms.memetic import MemeticMEDAD
 from pymoo_medad.archive.batch import Batch, unevaluated
 from pymoo_medad.exact import branching, held_karp
@@ -61,6 +62,7 @@ class Prover:
         self._staircase: Staircase | None = None
         self.proven = False
         self.gap = math.inf
+        self.why_none: str | None = None
 
     def run(self, shows_progress: bool) -> None:
         if not self._data.sums_costs:
@@ -78,6 +80,8 @@ class Prover:
         if self._staircase is not None:
             self._read_staircase(self._staircase)
         batch = self._evaluated or self._evaluate(self._tours)
+        if self._data.limits is not None:
+            self.why_none = why_none_is_feasible(self._problem, self._data, batch)
         batch = batch[batch.violation == 0]
         if self.proven:
             self.gap = 0.0
@@ -172,7 +176,7 @@ class Prover:
         self._tours = np.concatenate([self._tours, tours])
         gap = staircase.gap
         if staircase.can_be_proven:
-            self.proven = bool((staircase.gaps == CLEAR).all())
+            self.proven = bool((staircase.open_gaps == CLEAR).all())
         else:
             warnings.warn(_TOO_WIDE, stacklevel=4)
         if not staircase.is_exact:
@@ -181,7 +185,7 @@ class Prover:
             legs = self._data.constraints.legs(tours)
             pairs = zip(staircase.units.objectives, staircase.F.T)
             self.gap = max(objective.true_gap(gap, values, legs) for objective, values in pairs)
-            if len(tours) == 0:
+            if len(tours) == 0 or staircase.leans_on_outsiders:
                 self.gap = math.inf
 
     def _run_heuristic(self) -> None:
@@ -191,11 +195,12 @@ class Prover:
         termination = short_run(self._problem, self._deadline - time.time())
         try:
             algorithm.setup(self._problem, termination=termination, seed=1)
-            while algorithm.has_next():
-                algorithm.next()
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "no tour is within")  # the proof will tell
+                while algorithm.has_next():
+                    algorithm.next()
         finally:
-            if algorithm.is_initialized and (X := algorithm.result().X) is not None:
-                found = np.atleast_2d(X).astype(np.uint16)
+            if algorithm.is_initialized and len(found := algorithm.archived_tours) > 0:
                 self._tours = np.concatenate([self._tours, found])
                 if self._staircase is not None:
                     self._staircase.add_tours(found)
@@ -223,7 +228,7 @@ def short_run(problem: Problem, seconds: float) -> Termination:
 
 
 def _show_progress(bar: tqdm, staircase: Staircase) -> None:
-    bar.n = 100 * np.mean(staircase.gaps == CLEAR)
+    bar.n = 100 * np.mean(staircase.gaps[staircase.wanted] == CLEAR)
     text = f"{len(staircase.F)} tours"
     if all(objective.keeps_ratios for objective in staircase.units.objectives):
         text += f", gap {staircase.gap:.2%}"

@@ -95,7 +95,7 @@ class ZoneScheduler:
     def _next_zone(self) -> slice | None:
         """The free corner with the widest gap, and the free ones around it."""
         F = self._staircase.F
-        gaps = self._staircase.gaps
+        gaps = self._staircase.open_gaps
         xs = self._staircase.knees[:, 0]
         free = gaps > self._gap
         for low, high in self._claims:

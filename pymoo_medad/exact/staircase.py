@@ -26,6 +26,8 @@ class Staircase:
         self.F = np.empty((0, 2))
         self.cycles = np.empty((0, units.costs.shape[1]), dtype=np.uint16)
         self.gaps = np.array([np.inf])
+        self.wanted = slice(0, 1)
+        """The corners under which all missing tours within the limits lie."""
 
     @property
     def knees(self) -> np.ndarray:
@@ -41,7 +43,30 @@ class Staircase:
 
     @property
     def gap(self) -> float:
-        return max(float(self.gaps.max()), 0.0)
+        return max(float(self.open_gaps.max()), 0.0)
+
+    @property
+    def open_gaps(self) -> np.ndarray:
+        """With CLEAR for the corners that are not wanted."""
+        gaps = np.full(len(self.gaps), CLEAR)
+        gaps[self.wanted] = self.gaps[self.wanted]
+        return gaps
+
+    @property
+    def leans_on_outsiders(self) -> bool:
+        """Whether a gap holds only with a point beyond the limits, which is not returned."""
+        first, last = self.wanted.start, self.wanted.stop - 1
+        is_open = self.gaps != CLEAR
+        return bool((first > 0 and is_open[first]) or (last < len(self.F) and is_open[last]))
+
+    def _wanted_among(self, cycles: np.ndarray) -> slice:
+        circuit = self.units.circuit
+        if circuit.data.limits is None:
+            return slice(0, len(cycles) + 1)
+        is_over = circuit.data.sum_costs(circuit.to_tours(cycles)) > circuit.data.limits
+        first = int(is_over[:, 1:].sum())
+        last = int((~is_over[:, 0]).sum())
+        return slice(first, max(first, last) + 1)
 
     @property
     def is_exact(self) -> bool:
@@ -68,8 +93,9 @@ class Staircase:
         rows = rows[moocore.is_nondominated(F[rows])]
         rows = rows[np.argsort(F[rows, 0])]
         gaps = self.gaps[np.searchsorted(self.knees[:, 0], np.r_[F[rows, 0], np.inf])]
+        cycles = np.concatenate([self.cycles, cycles])[rows]
         # In one statement, so that Ctrl-C cannot part them
-        vars(self).update(F=F[rows], cycles=np.concatenate([self.cycles, cycles])[rows], gaps=gaps)
+        vars(self).update(F=F[rows], cycles=cycles, gaps=gaps, wanted=self._wanted_among(cycles))
 
     def apply_line(self, line: Line) -> None:
         """Narrow each corner's gap to what the line proves."""

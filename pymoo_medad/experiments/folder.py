@@ -13,6 +13,8 @@ from pymoo_medad.formats.atomic import write_atomically
 
 FORMAT = "pymoo-medad study"
 VERSION = 1
+ADDED = "added-"
+"""Starts the key of a front from elsewhere."""
 
 
 @dataclass
@@ -51,6 +53,11 @@ class Run:
     n_eval: int = 0
     error: str | None = None
 
+    @property
+    def is_added(self) -> bool:
+        """Whether it is a front from elsewhere, which has no `X`, time or evaluations."""
+        return self.key.startswith(ADDED)
+
 
 class StudyFolder:
     """Reads and writes the files of one study."""
@@ -75,6 +82,14 @@ class StudyFolder:
                 f"but this release reads version {VERSION}"
             )
         return manifest
+
+    def read_runs(self) -> list[Run]:
+        """A new folder has none."""
+        listed = self.read_manifest()["runs"] if self._manifest.exists() else []
+        runs = [Run(**entry) for entry in listed]
+        for run in runs:
+            self.load(run)
+        return runs
 
     def write_manifest(self, runs: list[Run], details: dict[str, Any]) -> None:
         if self._manifest.exists():
@@ -112,6 +127,14 @@ class Runs:
     runs: list[Run]
     objective_names: dict[str, list[str]]
     known_fronts: dict[str, list[list[float]]] = field(default_factory=dict)
+    is_timed: bool | None = None
+    """Whether only the clock has limited the runs. Earlier releases have not kept that."""
+    uncounted: list[list[str]] = field(default_factory=list)
+    """The problems and algorithms whose evaluations are no measure of their work."""
+
+    @property
+    def algorithms(self) -> list[str]:
+        return list(dict.fromkeys(run.algorithm for run in self.runs))
 
     @property
     def failures(self) -> list[Run]:

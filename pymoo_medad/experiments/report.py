@@ -1,21 +1,26 @@
 """A study's tables and plots."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from pymoo_medad import _checks
 from pymoo_medad._interrupts import uninterrupted
-from pymoo_medad.experiments import statistics
+from pymoo_medad.experiments import budgets, statistics
 from pymoo_medad.experiments.folder import Runs
+from pymoo_medad.experiments.ranking import rank
 from pymoo_medad.experiments.statistics import Row
 from pymoo_medad.experiments.typesetting import Table, latex, markdown, plus_minus
 from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.own_files import check_replaceable
 from pymoo_medad.formats.spreadsheet import cell, csv_bytes
+from pymoo_medad.results.choice import representatives
 
-_SIGNIFICANCE = 0.05
 _LONGEST_FILE_NAME = 60
+_UNEQUAL = "unequal budgets"
 
 
 def _summary_table(summary: list[Row]) -> Table:
@@ -27,13 +32,15 @@ def _summary_table(summary: list[Row]) -> Table:
             plus_minus(row[f"{name}_mean"], row[f"{name}_std"], digits)
             for name, digits in (("hypervolume", 4), ("igd_plus", 3), ("seconds", 3))
         )
-        counts = [f"{row[f'{name}_mean']:.0f}" for name in ("points", "evaluations")]
+        counts = [
+            f"{row[f'{name}_mean']:.0f}".replace("nan", "n/a") for name in ("points", "evaluations")
+        ]
         names = [row["problem"], row["algorithm"], str(row["runs"])]
         table.append([*names, hypervolume, igd_plus, *counts, seconds])
     return table
 
 
-def _pair_table(pairs: list[Row]) -> Table:
+def _pair_table(study: Runs, pairs: list[Row]) -> Table:
     table = [["problem", "A", "B", "C(A, B)", "C(B, A)", "adjusted p", "higher hypervolume"]]
     for pair in pairs:
         coverage = [
@@ -41,7 +48,9 @@ def _pair_table(pairs: list[Row]) -> Table:
             for name in ("coverage_ab", "coverage_ba")
         ]
         winner = pair["A"] if pair["chance_a_higher"] > 0.5 else pair["B"]
-        verdict = winner if pair["p_adjusted"] < _SIGNIFICANCE else "undecided"
+        verdict = winner if pair["p_adjusted"] < statistics.SIGNIFICANCE else "undecided"
+        if not budgets.are_comparable(study, pair["problem"], pair["A"], pair["B"]):
+            verdict = _UNEQUAL
         table.append(
             [pair["problem"], pair["A"], pair["B"], *coverage, f"{pair['p_adjusted']:.2g}", verdict]
         )
@@ -57,7 +66,7 @@ def _missing_table(study: Runs) -> Table:
 
 
 def _reference_table(study: Runs, points: dict[str, np.ndarray]) -> Table:
-    table = [["problem", "point of the hypervolume", "its unit", "IGD+ against"]]
+    table = [["problem", "point of the hypervolume", "its unit", "distances to"]]
     for name, point in points.items():
         unit = f"1e{statistics.volume_exponent(study, name, point)}".removesuffix("e0")
         against = "the exact front" if name in study.known_fronts else "the best of all runs"
@@ -76,7 +85,35 @@ def check_folder(folder: Path) -> None:
         check_replaceable(folder / name, "report")
 
 
-def write_report(study: Runs, ref_point: statistics.ReferencePoints, plots: bool) -> str:
+def checked_indicators(given: Sequence[str] | str) -> list[statistics.Indicator]:
+    names = list(statistics.INDICATORS)
+    wanted = [given] if isinstance(given, str) else given
+    chosen = dict.fromkeys(names[_checks.position("indicators", str(own), names)] for own in wanted)
+    return [statistics.INDICATORS[name] for name in chosen]
+
+
+def _thinned(study: Runs, max_points: int) -> Runs:
+    runs = [
+        run
+        if run.F is None or len(run.F) <= max_points
+        else replace(run, F=run.F[representatives(run.F, max_points)])
+        for run in study.runs
+    ]
+    return replace(study, runs=runs)
+
+
+def write_report(
+    study: Runs,
+    ref_point: statistics.ReferencePoints,
+    plots: bool,
+    baseline: str | None,
+    indicators: Sequence[str] | str,
+    max_points: int | None,
+) -> str:
+    chosen = checked_indicators(indicators)
+    baseline = study.algorithms[_checks.position("baseline", baseline or 0, study.algorithms)]
+    if max_points is not None:
+        study = _thinned(study, _checks.integer("max_points", max_points, 1))
     points = {
         name: statistics.reference_point(study, name, ref_point) for name in study.objective_names
     }
@@ -85,15 +122,26 @@ def write_report(study: Runs, ref_point: statistics.ReferencePoints, plots: bool
     pairs = statistics.compare_pairs(study, measured)
     tables = {"Results (mean ± standard deviation)": _summary_table(summary)}
     if pairs:
-        tables["Coverage and rank tests"] = _pair_table(pairs)
+        tables["Coverage and rank tests"] = _pair_table(study, pairs)
     if any(run.F is None for run in study.runs):
         tables["Runs without a result"] = _missing_table(study)
     tables["References"] = _reference_table(study, points)
 
-    text = "\n".join(f"## {title}\n\n{markdown(table)}" for title, table in tables.items())
+    as_markdown = {title: markdown(table) for title, table in tables.items()}
+    as_latex = {title: latex(table) for title, table in tables.items()}
+    thinning = f" Each front is thinned to {max_points} points." if max_points else ""
+    for indicator in chosen:
+        table, caption = rank(study, measured, indicator, baseline)
+        n_totals = len(table) - 1 - len(points)
+        as_markdown[indicator.title] = markdown(table, caption + thinning)
+        as_latex[indicator.title] = latex(table, caption + thinning, n_totals)
+    if not all(budgets.are_comparable(study, problem, *study.algorithms) for problem in points):
+        as_markdown["Unequal budgets"] = f"{budgets.ADVICE}\n"
+
+    text = "\n".join(f"## {title}\n\n{part}" for title, part in as_markdown.items())
     files = {
         "report.md": text.encode(errors="backslashreplace"),
-        "report.tex": "\n".join(f"% {title}\n{latex(t)}" for title, t in tables.items()).encode(),
+        "report.tex": "\n".join(f"% {title}\n{part}" for title, part in as_latex.items()).encode(),
         "runs.csv": _csv(measured),
         "summary.csv": _csv(summary),
         "pairs.csv": _csv(pairs),

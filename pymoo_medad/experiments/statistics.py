@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import moocore
 import numpy as np
@@ -15,8 +15,24 @@ from pymoo_medad.results.coverage import Coverage
 from pymoo_medad.results.hypervolume import default_reference, hypervolume, unit_exponent
 
 Row = dict[str, Any]
-MEASURES = ("hypervolume", "igd_plus", "points", "evaluations", "seconds")
+SIGNIFICANCE = 0.05
+MEASURES = ("hypervolume", "igd_plus", "epsilon", "points", "evaluations", "seconds")
 ReferencePoints = ArrayLike | Mapping[str, ArrayLike] | None
+
+
+class Indicator(NamedTuple):
+    """A measure of a front's quality."""
+
+    key: str  # in a row
+    title: str
+    is_higher_better: bool
+
+
+INDICATORS = {
+    "hv": Indicator("hypervolume", "Hypervolume", is_higher_better=True),
+    "igd+": Indicator("igd_plus", "IGD+", is_higher_better=False),
+    "epsilon": Indicator("epsilon", "Additive epsilon", is_higher_better=False),
+}
 
 
 def reference_point(study: Runs, problem: str, given: ReferencePoints) -> np.ndarray:
@@ -40,16 +56,17 @@ def volume_exponent(study: Runs, problem: str, point: np.ndarray) -> int:
     return unit_exponent(_all_points(study, problem), point)
 
 
-def _igd_plus(F: np.ndarray, best: np.ndarray) -> float:
+def _distances(F: np.ndarray, best: np.ndarray) -> tuple[float, float]:
+    """IGD+, and the additive epsilon."""
     if len(F) == 0:
-        return np.nan
+        return np.nan, np.nan
     if F.shape[1] == 1:
-        return float(F.min() - best.min())
-    return float(IGDPlus(best)(F))
+        return (float(F.min() - best.min()),) * 2
+    return float(IGDPlus(best)(F)), float(moocore.epsilon_additive(F, ref=best))
 
 
 def measure_runs(study: Runs, ref_points: dict[str, np.ndarray]) -> list[Row]:
-    """IGD+ is taken against the known front, or else the best points of all runs on the problem."""
+    """Distances are to the known front, or else to the best points of all runs on the problem."""
     rows = []
     for problem, point in ref_points.items():
         best = _all_points(study, problem)
@@ -61,8 +78,8 @@ def measure_runs(study: Runs, ref_points: dict[str, np.ndarray]) -> list[Row]:
         for run in study.finished(problem):
             assert run.F is not None
             volume = hypervolume(run.F, point, exponent)
-            igd_plus = _igd_plus(run.F, best)
-            values = (volume, igd_plus, len(run.F), run.n_eval, run.seconds)
+            n_eval = np.nan if run.is_added else run.n_eval
+            values = (volume, *_distances(run.F, best), len(run.F), n_eval, run.seconds)
             names = {"problem": problem, "algorithm": run.algorithm, "seed": run.seed}
             rows.append({**names, **dict(zip(MEASURES, values))})
     return rows

@@ -3,29 +3,33 @@
 import copy
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import joblib
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
+from pymoo.termination.max_time import TimeBasedTermination
 
 from pymoo_medad import _checks
 from pymoo_medad._progress import progress_bar
 from pymoo_medad.algorithms.base.budget import Limit, as_termination, time_limit
+from pymoo_medad.experiments.budgets import counts_its_work
 from pymoo_medad.experiments.execution import Task, carry_out
 from pymoo_medad.experiments.fingerprint import fingerprint, own_code
-from pymoo_medad.experiments.folder import Run, Runs, StudyFolder
+from pymoo_medad.experiments.folder import ADDED, Run, Runs, StudyFolder
 from pymoo_medad.experiments.report import write_report
 from pymoo_medad.experiments.statistics import ReferencePoints
 from pymoo_medad.problems.names import objective_names
 from pymoo_medad.problems.tours.motsp import MOTSP
 from pymoo_medad.results.description import package_versions
 
+_DETAILS = ("objective_names", "known_fronts", "is_timed", "uncounted")
 _KEY_LENGTH = 32  # hexadecimal digits, which name a run's file
 
 
@@ -49,7 +53,44 @@ class Study(Runs):
     [('small', 'MEDA/D', 1)]
     """
 
-    def report(self, ref_point: ReferencePoints = None, plots: bool = True) -> str:
+    def add(self, problem: str, algorithm: str, seed: int, F: ArrayLike) -> None:
+        """Store a front from elsewhere, such as another paper, as a run.
+
+        It stays when the study is run again. Adding the same run again replaces it.
+
+        Parameters
+        ----------
+        problem
+            The name of one of the study's problems.
+        algorithm, seed
+            By which reports know it.
+        F
+            Its points, a row each.
+        """
+        names = list(self.objective_names)
+        problem = names[_checks.position("problem", problem, names)]
+        _check_names(algorithm={algorithm: None})
+        which = problem, algorithm, _checks.integer("seed", seed, 0)
+        if any(run.algorithm == algorithm and not run.is_added for run in self.runs):
+            raise ValueError(f"{algorithm!r} is run by this study; give the front another name")
+        front = _checked_front(F, len(self.objective_names[problem]))
+        key = ADDED + fingerprint(which)[:_KEY_LENGTH]
+        run = Run(*which, key, front, np.empty((len(front), 0), dtype=np.int64))
+        store = StudyFolder(self.folder)
+        details = store.read_manifest()
+        store.save(run)
+        store.write_manifest([*(own for own in store.read_runs() if own.key != key), run], details)
+        self.runs = [*(own for own in self.runs if own.key != key), run]
+
+    def report(
+        self,
+        ref_point: ReferencePoints = None,
+        plots: bool = True,
+        *,
+        baseline: str | None = None,
+        indicators: Sequence[str] | str = ("hv", "igd+"),
+        max_points: int | None = None,
+    ) -> str:
         """Write tables (Markdown, CSV, LaTeX) and plots into the folder.
 
         Parameters
@@ -59,13 +100,19 @@ class Study(Runs):
             the range beyond the worst values that any run on the problem returned.
         plots
             Whether to draw a picture for each problem.
+        baseline
+            The algorithm that the others are set against. By default, the first.
+        indicators
+            Of "hv", "igd+" and "epsilon". Each gets a table for a paper.
+        max_points
+            Each front is first thinned to so many `representatives`.
 
         Returns
         -------
         str
             The tables as Markdown.
         """
-        return write_report(self, ref_point, plots)
+        return write_report(self, ref_point, plots, baseline, indicators, max_points)
 
 
 def load_study(folder: str | PathLike[str]) -> Study:
@@ -89,10 +136,8 @@ def load_study(folder: str | PathLike[str]) -> Study:
     """
     store = StudyFolder(Path(folder))
     manifest = store.read_manifest()
-    runs = [Run(**entry) for entry in manifest["runs"]]
-    for run in runs:
-        store.load(run)
-    return Study(store.path, runs, manifest["objective_names"], manifest.get("known_fronts", {}))
+    details = {name: manifest[name] for name in _DETAILS if name in manifest}
+    return Study(store.path, _fitting(store.read_runs(), details["objective_names"]), **details)
 
 
 def run_study(
@@ -143,13 +188,18 @@ def run_study(
     _check_names(problems=problems, algorithms=algorithms)
     n_jobs = joblib.cpu_count() if n_jobs == -1 else _checks.integer("n_jobs", n_jobs, 1)
     n_threads = 1 if scheduler else max(1, joblib.cpu_count() // n_jobs)
-    runs, tasks = _plan(problems, algorithms, as_termination(termination), seeds, n_threads)
+    termination = as_termination(termination)
+    runs, tasks = _plan(problems, algorithms, termination, seeds, n_threads)
 
     store = StudyFolder(Path(folder))
     names = {name: objective_names(problem) for name, problem in problems.items()}
-    known = _known_fronts(problems)
-    details = {"versions": package_versions(), "objective_names": names, "known_fronts": known}
-    store.write_manifest(runs, details)
+    is_timed = isinstance(termination, TimeBasedTermination)
+    study = Study(
+        store.path, runs, names, _known_fronts(problems), is_timed, _uncounted(runs, tasks)
+    )
+    details = {"versions": package_versions(), **{name: getattr(study, name) for name in _DETAILS}}
+    added = [run for run in store.read_runs() if run.is_added]  # they cannot be made again
+    store.write_manifest(runs + added, details)
     by_key: dict[str, list[Run]] = {}
     for run in runs:
         store.load(run)
@@ -164,11 +214,39 @@ def run_study(
             if run.error is None:
                 store.save(run)
             else:
-                store.write_manifest(runs, details)
+                store.write_manifest(runs + added, details)
             bar.update()
-    study = Study(store.path, runs, names, known)
+    study.runs = runs + _fitting(added, names)
     _warn_of_failures(study.failures)
     return study
+
+
+def _checked_front(F: ArrayLike, n_obj: int) -> np.ndarray:
+    front = np.array(F, dtype=float, ndmin=2)
+    if front.shape[1:] != (n_obj,) or not np.isfinite(front).all():
+        raise ValueError(
+            f"F must be rows of {n_obj} finite numbers; it has the shape {front.shape}"
+        )
+    return front
+
+
+def _fitting(runs: list[Run], objective_names: dict[str, list[str]]) -> list[Run]:
+    """An added front waits in the folder while its problem is no part of the study."""
+    widths = {problem: len(names) for problem, names in objective_names.items()}
+    return [
+        run
+        for run in runs
+        if not run.is_added or (run.F is not None and run.F.shape[1] == widths.get(run.problem))
+    ]
+
+
+def _uncounted(runs: list[Run], tasks: dict[str, Task]) -> list[list[str]]:
+    by_pair = {(run.problem, run.algorithm): tasks[run.key] for run in runs}
+    return [
+        [*pair]
+        for pair, task in by_pair.items()
+        if not counts_its_work(task.algorithm, task.problem)
+    ]
 
 
 def _checked_seeds(seeds: int | Iterable[int]) -> list[int]:

@@ -6,6 +6,13 @@ import unicodedata
 
 Table = list[list[str]]
 
+
+class Bold(str):
+    """A cell that stands out."""
+
+
+_DIGITS = "-0123456789"
+_SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -14,6 +21,10 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "±": r"$\pm$",
+    "−": "$-$",
+    "≈": r"$\approx$",
+    "×": r"$\times$",
+    **{raised: f"$^{{{digit}}}$" for raised, digit in zip(_SUPERSCRIPTS, _DIGITS)},
     **{sign: f"{{{sign}}}" for sign in "[*`"},  # which would join what stands before them
     **dict(zip("ßøØæÆœŒłŁ", (rf"{{\{name}}}" for name in "ss o O ae AE oe OE l L".split()))),
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -55,6 +66,11 @@ def _as_latex(text: str) -> str:
     return "".join(parts)
 
 
+def power_of_ten(exponent: int) -> str:
+    raised = str(exponent).translate(str.maketrans(_DIGITS, _SUPERSCRIPTS))
+    return f"(×10{raised})" if exponent else ""
+
+
 def plus_minus(mean: float, std: float, digits: int = 4) -> str:
     """Both numbers to the precision of the mean, with a shared power of ten if it is far from 1."""
     if not math.isfinite(mean):
@@ -71,15 +87,39 @@ def plus_minus(mean: float, std: float, digits: int = 4) -> str:
     return f"{text}e{exponent}"
 
 
-def markdown(table: Table) -> str:
-    cells = [[_MARKUP.sub(r"\\\g<0>", _one_line(c)) for c in row] for row in table]
+def _as_markdown(text: str) -> str:
+    plain = _MARKUP.sub(r"\\\g<0>", _one_line(text))
+    return f"**{plain}**" if isinstance(text, Bold) else plain
+
+
+def markdown(table: Table, caption: str = "") -> str:
+    cells = [[*map(_as_markdown, row)] for row in table]
     widths = [max(3, *map(len, column)) for column in zip(*cells)]
     cells.insert(1, ["-" * width for width in widths])
-    return "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in cells)
+    rows = "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in cells)
+    return f"{rows}\n{_as_markdown(caption)}\n" if caption else rows
 
 
-def latex(table: Table) -> str:
-    rows = [" & ".join(_as_latex(c) for c in row) + r" \\" for row in table]
-    begin = rf"\begin{{tabular}}{{{'l' * len(table[0])}}}"
-    lines = [begin, r"\hline", rows[0], r"\hline", *rows[1:], r"\hline", r"\end{tabular}"]
+def _latex_cell(text: str) -> str:
+    return rf"\textbf{{\boldmath {_as_latex(text)}}}" if isinstance(text, Bold) else _as_latex(text)
+
+
+def latex(table: Table, caption: str = "", n_totals: int = 0) -> str:
+    """With a caption it is a float, whose last rows may be totals."""
+    rows = [" & ".join(map(_latex_cell, row)) + r" \\" for row in table]
+    if n_totals:
+        rows.insert(-n_totals, r"\hline")
+    columns = "l" + ("c" if caption else "l") * (len(table[0]) - 1)
+    lines = [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        rows[0],
+        r"\hline",
+        *rows[1:],
+        r"\hline",
+    ]
+    lines.append(r"\end{tabular}")
+    if caption:
+        top = [r"\begin{table*}", r"\centering\small", rf"\caption{{{_as_latex(caption)}}}"]
+        lines = [*top, *lines, r"\end{table*}"]
     return "\n".join(lines) + "\n"

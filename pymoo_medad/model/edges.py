@@ -12,9 +12,11 @@ from pymoo_medad import _checks
 from pymoo_medad._parallel import ThreadPool
 from pymoo_medad.model import memory
 from pymoo_medad.model.draw import draw, new_scratch
-from pymoo_medad.model.prior import prior_lengths
+from pymoo_medad.model.prior import FORBIDDEN, SHORTEST, prior_lengths
 from pymoo_medad.problems.data import ProblemData
 from pymoo_medad.problems.scales import objective_scales
+
+_MOST_REMEMBERED = 2**25  # numbers of the matrices Q that have been read
 
 
 class EdgeModels:
@@ -50,9 +52,16 @@ class EdgeModels:
         self._tables: memory.Memory | None = None
         self._n_taught = 0
         self._per_thread = threading.local()
+        self._read: dict[int, tuple[np.ndarray, int]] = {}  # a model's Q, after so many lessons
+
+    def set_alpha(self, alpha: float) -> None:
+        if alpha != self.alpha:
+            self.alpha = alpha
+            self._forget_tables()
 
     def stored(self) -> dict[str, Any]:
         settings = {name: getattr(self, name) for name in ("weights", "scales", "alpha", "rho")}
+        settings["normalize"] = self._normalize
         return {**settings, "structure": self.data.stored(), "lessons": list(self._lessons)}
 
     @classmethod
@@ -63,6 +72,7 @@ class EdgeModels:
         models.scales = stored["scales"]
         models.alpha = stored["alpha"]
         models.rho = stored["rho"]
+        models._normalize = stored["normalize"]
         models._lessons = list(stored["lessons"])
         models._forget_tables()
         return models
@@ -76,8 +86,7 @@ class EdgeModels:
 
     def learn(self, models: np.ndarray, tours: np.ndarray) -> None:
         """Eq. 6, in order: `models[j]` learns `tours[j]`. Both arrays are kept."""
-        # With alpha = 0 even a q of zero weighs 1, so Q must not reach the sampler.
-        if len(models) > 0 and self.rho > 0 and self.alpha > 0:
+        if len(models) > 0 and self.rho > 0:
             self._lessons.append((models, tours))
 
     def draw(
@@ -139,7 +148,8 @@ class EdgeModels:
             threads.split(partial(memory.initialize, built), count, n * n)
             self._n_taught = 0
         teach = None
-        for models, tours in self._lessons[self._n_taught :]:
+        # With alpha = 0 even a q of zero weighs 1, so Q must not reach the sampler.
+        for models, tours in self._lessons[self._n_taught :] if self.alpha > 0 else []:
             if teach is not None:
                 teach(0, count)
             # Unpickled arrays may be read-only, for which numba would compile again.
@@ -165,8 +175,8 @@ class EdgeModels:
     def strengths(self, model: int) -> np.ndarray:
         """Return one model's Q in full, for q0 = 1. Row n is that of the first city."""
         n = self.data.n_cities
-        q = np.ones((n + 1, n))
-        for models, tours in self._lessons:
+        q, n_seen = self._read.pop(model, None) or (np.ones((n + 1, n)), 0)
+        for models, tours in self._lessons[n_seen:]:
             for tour in tours[models == model].astype(int):
                 previous = np.roll(tour, 1)
                 if not self.data.cyclic:
@@ -175,4 +185,18 @@ class EdgeModels:
                 q[previous, tour] += self.rho
                 if self.data.symmetric:
                     q[tour[previous < n], previous[previous < n]] += self.rho
+        if len(self._read) * q.size < _MOST_REMEMBERED:
+            self._read[model] = q.copy(), len(self._lessons)
         return q
+
+    @cached_property
+    def _exact_lengths(self) -> np.ndarray:
+        lengths = prior_lengths(self.data.prior, self.scales, self.data.constraints, np.float64)
+        return lengths[:-1, :-1]
+
+    def distances(self, model: int) -> np.ndarray:
+        """Return one model's D in full. Costs that are not normalised keep their unit."""
+        distances = np.maximum(self._exact_lengths @ self.weights[model], SHORTEST)
+        distances[distances >= FORBIDDEN / 2] = np.inf
+        np.fill_diagonal(distances, 0.0)
+        return np.asarray(distances if self._normalize else distances * self.scales[0])

@@ -15,14 +15,17 @@ _REQUIRED = 1e-4
 
 
 def prior_lengths(
-    costs: np.ndarray | None, scales: np.ndarray, constraints: TourConstraints
+    costs: np.ndarray | None,
+    scales: np.ndarray,
+    constraints: TourConstraints,
+    dtype: type = np.float32,
 ) -> np.ndarray:
     """Return scaled costs of shape (n + 1, n + 1, m); all equal if there are no costs.
 
     Row n stands for "before the first city", and column n pads short lists.
     """
     n = constraints.n_cities
-    lengths = np.ones((n + 1, n + 1, len(scales)), dtype=np.float32)
+    lengths: np.ndarray = np.ones((n + 1, n + 1, len(scales)), dtype=dtype)
     if costs is not None:
         lifts = np.array([lift(matrix) for matrix in costs])
         for city in range(n):

@@ -141,7 +141,7 @@ def plot_edges(
     >>> plot_edges(res.algorithm, 2).get_title()
     'Sub-problem 2, weights 0.50, 0.50'
     """
-    if getattr(getattr(algorithm, "eda", None), "models", None) is None:
+    if not hasattr(algorithm, "eda") or algorithm.problem is None:
         raise ValueError("give the MEDAD or MemeticMEDAD that has run: res.algorithm")
     problem = algorithm.problem
     subproblem = _checks.integer("subproblem", subproblem, 0, len(algorithm.ref_dirs) - 1)
@@ -149,7 +149,7 @@ def plot_edges(
     if objective is None:
         objective = int(weights.argmax())
     xy = maps_of(problem)[_checks.integer("objective", objective, 0, problem.n_obj - 1)]
-    strengths = algorithm.eda.models.strengths(subproblem)[: problem.n_var]
+    strengths = algorithm.eda.learned(subproblem)
     learned = strengths - strengths.min()
 
     if ax is None:

@@ -17,7 +17,14 @@ from pymoo_medad.problems.routing.fleet import Fleet
 from pymoo_medad.problems.routing.movrp import fleet_of, has_stock_evaluation
 from pymoo_medad.problems.tours.constraints import TourConstraints
 from pymoo_medad.problems.tours.kernels import standardize, standardize_and_sum
-from pymoo_medad.problems.tours.motsp import MOTSP, Tables, constraints_of, sums_edge_costs
+from pymoo_medad.problems.tours.limits import breaches
+from pymoo_medad.problems.tours.motsp import (
+    MOTSP,
+    Tables,
+    constraints_of,
+    limits_of,
+    sums_edge_costs,
+)
 from pymoo_medad.problems.tours.sums import Summation, summation_of
 
 
@@ -31,7 +38,7 @@ class ProblemData:
     prior: np.ndarray | None
     """The matrices that guide sampling."""
     sums_costs: bool
-    """The objectives are sums of `costs`, and pymoo has no constraints to check."""
+    """The objectives are sums of `costs`, and pymoo has no constraints but `limits`."""
     symmetric: bool
     """Besides, each edge costs the same both ways."""
     has_forbidden_edges: bool
@@ -39,6 +46,8 @@ class ProblemData:
     """The rules of a `MOVRP`, unless it is only a tour."""
     follows_fleet: bool = False
     """The objectives and constraints are those of `fleet`, and no others."""
+    limits: np.ndarray | None = None
+    """The most of each objective, if an `MOTSP` has a region of interest."""
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "ProblemData":
         return self
@@ -103,6 +112,13 @@ class ProblemData:
             self.standardize(tours)
             totals[:] = self.sum_costs(tours)
 
+    def violations(self, tours: np.ndarray, F: np.ndarray) -> np.ndarray:
+        """Of tours whose objectives are the sums `F`."""
+        forbidden = self.count_forbidden_edges(tours)
+        if self.limits is None:
+            return forbidden
+        return np.asarray(forbidden + np.maximum(breaches(F, self.limits), 0).sum(axis=1))
+
     def count_forbidden_edges(self, tours: np.ndarray) -> np.ndarray:
         """How many legs of each tour the problem's costs, or the prior, forbid."""
         if not self.has_forbidden_edges:
@@ -128,7 +144,7 @@ def examine(
     problem: Problem, prior: np.ndarray | None = None, labels: Sequence[str] | None = None
 ) -> ProblemData:
     """Check that the problem can be solved here. `prior` and `labels` are from `as_prior`."""
-    _check_is_permutation_problem(problem)
+    check_is_permutation_problem(problem)
     fleet = fleet_of(problem)
     follows_fleet = has_stock_evaluation(problem)
     if fleet is None:
@@ -159,6 +175,7 @@ def examine(
         has_forbidden_edges=any(each.max() == np.inf for each in matrices),
         fleet=None if sums_costs else fleet,
         follows_fleet=follows_fleet and not sums_costs,
+        limits=limits_of(problem),
     )
 
 
@@ -170,7 +187,7 @@ def _constraints_of_fleet(fleet: Fleet, is_tour: bool) -> TourConstraints:
     return TourConstraints(fleet.encoding.size, closed=True, first=rules.depot)
 
 
-def _check_is_permutation_problem(problem: Any) -> None:
+def check_is_permutation_problem(problem: Any) -> None:
     name = type(problem).__name__
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a pymoo Problem such as MOTSP, not {name}")

@@ -12,6 +12,7 @@ from pymoo_medad.archive.selection import representative_rows
 from pymoo_medad.formats.front_files import Front
 from pymoo_medad.problems.names import objective_names, solution_word
 from pymoo_medad.problems.scales import to_unit_range
+from pymoo_medad.problems.tours.limits import how_near
 
 ByObjective = Mapping[str, float] | Mapping[int, float] | Mapping[str | int, float] | ArrayLike
 
@@ -61,6 +62,8 @@ def choose(
     result: Result | Front | ArrayLike,
     weights: ByObjective | None = None,
     limits: ByObjective | None = None,
+    *,
+    ref_point: ByObjective | None = None,
 ) -> int:
     """Find the best compromise within the limits.
 
@@ -79,6 +82,9 @@ def choose(
         ties.
     limits
         The most that each objective may be, in its own units.
+    ref_point
+        What one hopes for, in the objectives' own units. The tour chosen is the one whose worst
+        scaled excess over it is least (Wierzbicki's achievement function).
 
     Returns
     -------
@@ -92,8 +98,10 @@ def choose(
     1
     >>> choose(F, limits={"f2": 25})
     2
+    >>> choose(F, ref_point=[9, 80])
+    0
     """
-    return explained_choice(result, weights, limits).row
+    return explained_choice(result, weights, limits, ref_point=ref_point).row
 
 
 def explained_choice(
@@ -101,6 +109,7 @@ def explained_choice(
     weights: ByObjective | None,
     limits: ByObjective | None,
     noise: float = _SUM_NOISE,
+    ref_point: ByObjective | None = None,
 ) -> Choice:
     """The page's choice.js has the same rule for limits."""
     F = _costs_of(result)
@@ -111,7 +120,12 @@ def explained_choice(
         raise ValueError(_how_near(F, most, names, _word_for(result)))
     is_free = most == np.inf
     within = "" if is_free.all() else " within the limits"
-    if (importance := checked_weights(weights, names)) is not None:
+    importance = checked_weights(weights, names)
+    if ref_point is not None:
+        hopes = _by_objective("ref_point", ref_point, names, default=np.inf, lowest=-np.inf)
+        row = _achieving(F, rows, hopes, np.ones(len(names)) if importance is None else importance)
+        return Choice(row, f"it is the nearest to the reference point{within}", is_by_limits=False)
+    if importance is not None:
         row = _compromise(F, rows, importance)
         return Choice(row, f"it suits the weights best{within}", is_by_limits=False)
 
@@ -136,6 +150,19 @@ def _compromise(F: np.ndarray, rows: np.ndarray, importance: np.ndarray) -> int:
     tie_break = scaled.sum(axis=1)
     ranking = np.lexsort(np.round([tie_break, worst_weighted], _TIE_DECIMALS))
     return int(rows[ranking[0]])
+
+
+def _achieving(F: np.ndarray, rows: np.ndarray, hopes: np.ndarray, importance: np.ndarray) -> int:
+    """An objective without a hope or a weight only breaks ties."""
+    counts = (hopes < np.inf) & (importance > 0)
+    if not counts.any():
+        raise ValueError("ref_point needs a value for an objective that has a weight")
+    span = np.ptp(F[rows], axis=0)
+    counts = counts & (span > 0) if (counts & (span > 0)).any() else counts
+    excess = (F[rows] - hopes)[:, counts] / np.where(span > 0, span, 1)[counts]
+    worst = (excess * importance[counts] / importance.max()).max(axis=1)
+    tie_break = to_unit_range(F[rows]).sum(axis=1)
+    return int(rows[np.lexsort(np.round([tie_break, worst], _TIE_DECIMALS))[0]])
 
 
 def _serves_nobody(front: Any, row: int) -> bool:
@@ -203,11 +230,7 @@ def _how_near(F: np.ndarray, most: np.ndarray, names: list[str], kind: str) -> s
     span = np.ptp(F, axis=0)
     excess = np.maximum(F - most, 0) / np.where(span > 0, span, 1)
     nearest = F[excess.max(axis=1).argmin()]
-    misses = [
-        f"{names[k]} {nearest[k]:.10g} ({nearest[k] - most[k]:.4g} over {most[k]:.10g})"
-        for k in np.flatnonzero(nearest > most)
-    ]
-    message = f"no {kind} is within the limits: the nearest has {' and '.join(misses)}"
+    message = how_near(nearest, most, names, kind)
     bests = [f"{names[k]} {F[:, k].min():.10g}" for k in np.flatnonzero(most < np.inf)]
     if len(bests) > 1:
         message += f"; the best of each on its own is {', '.join(bests)}"

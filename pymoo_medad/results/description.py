@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from pymoo_medad import __version__
+from pymoo_medad.model.sampling import EDASampling
 from pymoo_medad.problems.tours.motsp import MOTSP, constraints_of
 
 
@@ -27,9 +28,13 @@ def _run(result: Result) -> dict[str, Any]:
     if algorithm is None:  # only `minimize` fills it in
         return {"versions": package_versions()}
     settings = _numbers_of(algorithm, inspect.signature(type(algorithm)).parameters)
-    ref_dirs = getattr(getattr(algorithm, "eda", None), "ref_dirs", None)
+    ref_dirs = getattr(algorithm, "given_ref_dirs", None)
     if ref_dirs is not None:
         settings["ref_dirs"] = ref_dirs.tolist()
+    for part in ("eda", "decomposition", "repair"):
+        kind = type(vars(algorithm).get(part))
+        if hasattr(algorithm, "eda") and kind not in (type(None), EDASampling):
+            settings[part] = kind.__name__
     termination = algorithm.termination
     limits = _numbers_of(termination, ["max_time", "n_max_gen", "n_max_evals"])
     return {
@@ -48,7 +53,7 @@ def _numbers_of(owner: object, names: Iterable[str]) -> dict[str, Any]:
     """Those of the named attributes that are flags or finite numbers."""
     numbers = {}
     for name in names:
-        value = vars(owner).get(name)
+        value = getattr(owner, name, None)
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, bool | int | float) and np.isfinite(value):

@@ -107,7 +107,7 @@ def test_a_checkpoint_names_only_public_classes(make, any_problem, capsys):
 @pytest.mark.parametrize(
     "name",
     [f"v{version}_{name}" for version in (1, 2, 3) for name in ALGORITHMS]
-    + ["v2_evaluated", "v3_blackbox"],
+    + ["v2_evaluated", "v3_blackbox", "v4_MEDAD", "v4_MemeticMEDAD"],
 )
 def test_a_sample_checkpoint_keeps_its_front_and_runs_on(name):
     algorithm = pickle.loads((SAMPLES / f"checkpoint_{name}.pkl").read_bytes())

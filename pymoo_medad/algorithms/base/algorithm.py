@@ -19,28 +19,23 @@ from pymoo.util.display.output import Output
 
 from pymoo_medad import _checks
 from pymoo_medad._parallel import ThreadPool
-from pymoo_medad.algorithms.base import checkpoints
 from pymoo_medad.algorithms.base.budget import time_limit
+from pymoo_medad.algorithms.base.diagnosis import why_none_is_feasible
 from pymoo_medad.algorithms.base.output import pymoos_output
 from pymoo_medad.algorithms.base.populations import (
     LazyPopulation,
-    are_plain,
     is_stock_evaluator,
-    outputs_of,
     read_evaluated,
-    with_outputs,
 )
 from pymoo_medad.algorithms.base.result import FrontResult, with_outcome
 from pymoo_medad.algorithms.base.resuming import wake_snapshot
 from pymoo_medad.algorithms.base.settings import setting
 from pymoo_medad.algorithms.base.start import Start, as_sampling, start_tours
+from pymoo_medad.algorithms.base.stepping import Stepping
+from pymoo_medad.algorithms.base.storing import Storing
 from pymoo_medad.algorithms.base.warm_up import run_tiny
 from pymoo_medad.archive.batch import Batch, unevaluated
-from pymoo_medad.problems.data import ProblemData
-from pymoo_medad.problems.names import city_names
-from pymoo_medad.problems.routing.diagnosis import why_infeasible
 from pymoo_medad.problems.stock import has_methods
-from pymoo_medad.problems.tours.reach import why_unreachable
 
 PAPER_GENERATIONS = 1000
 _HINT = "minimize ignores a new termination for a stored run; use resume(stored, termination)"
@@ -56,14 +51,12 @@ def _checked_threads(name: str, count: Any) -> int | None:
     return None if count is None else _checks.integer(name, count, 1)
 
 
-class TourAlgorithm(Algorithm):
+class TourAlgorithm(Stepping, Storing):
     """A pymoo algorithm whose state is arrays.
 
-    A subclass writes the methods of the first section below. The rest fits them to pymoo.
+    A subclass writes the methods of the first section here, and those that `Stepping` and `Storing`
+    leave open. The rest fits them to pymoo.
     """
-
-    LIVE_ATTRIBUTES: tuple[str, ...] = ("_threads", "_data", "_offspring")
-    """What a checkpoint leaves out, and `_prepare` and `_restore` make again."""
 
     pop = LazyPopulation(lambda self: self._population())
     off = LazyPopulation(lambda self: self._offspring)
@@ -74,7 +67,6 @@ class TourAlgorithm(Algorithm):
     repair: Repair | None = setting(checked_repair, is_live=True)
     n_threads: int | None = setting(_checked_threads, is_live=True)
     seconds_spent: float
-    _offspring: Batch | None
     _ends_generation = True
     # Set by pymoo
     n_iter: Any
@@ -99,31 +91,11 @@ class TourAlgorithm(Algorithm):
 
     # What a subclass provides
 
-    def _prepare(self, problem: Problem) -> ProblemData:
-        """Check the problem and reset the search."""
-        raise NotImplementedError
-
     def _begin(self, batch: Batch, n_given: int) -> None:
         """Take the first generation. Its first `n_given` tours are the user's own."""
         raise NotImplementedError
 
-    def _propose(self) -> np.ndarray:
-        """Return the next tours to evaluate, after passing them through `_repaired`."""
-        raise NotImplementedError
-
-    def _accept(self, batch: Batch) -> bool:
-        """Take the evaluated tours, and return whether that ends a generation."""
-        raise NotImplementedError
-
     def _population(self) -> Batch:
-        raise NotImplementedError
-
-    def _store(self) -> dict[str, Any]:
-        """Return the state of a search that has begun, as arrays and numbers."""
-        raise NotImplementedError
-
-    def _restore(self, stored: dict[str, Any]) -> None:
-        """Take back what `_store` gave, after `_prepare`."""
         raise NotImplementedError
 
     # What a subclass may change
@@ -140,18 +112,12 @@ class TourAlgorithm(Algorithm):
     def _first_generation_size(self) -> int:
         return self.pop_size
 
+    def _first_subproblems(self, count: int) -> np.ndarray | None:
+        """For a repair: the sub-problem of each start tour, if it has one."""
+        return None
+
     def _compile(self) -> None:
         """Get ahead with compiling, after `_prepare` and off the clock."""
-
-    def _unchanging(self) -> list[Any]:
-        """What copies can share, since no run writes to it."""
-        return [vars(self).get(name) for name in ("_first_tours", "_as_constructed")]
-
-    def _step_directly(self) -> bool:
-        """Do what `ask`, the evaluator and `tell` would, without populations."""
-        self._offspring = Batch.from_costs(self._propose(), self._data)
-        self.evaluator.n_eval += len(self._offspring)
-        return self._accept(self._offspring)
 
     # Setting up
 
@@ -177,7 +143,7 @@ class TourAlgorithm(Algorithm):
             self.load_kernels()
 
         tours, self._n_given = start_tours(self, self._data, self._first_generation_size())
-        self._first_tours = self._repaired(tours)
+        self._first_tours = self._repaired(tours, self._first_subproblems(len(tours)))
         return self
 
     def _forget_last_run(self) -> None:
@@ -224,8 +190,7 @@ class TourAlgorithm(Algorithm):
         while self.n_iter is None or self.n_iter == generation:
             if self.is_initialized and self._asked is None and self._can_skip_evaluator():
                 self._views = {}
-                step = self._step_directly if self._can_sum_costs() else self._step_by_arrays
-                if step():
+                if self._step():
                     self._end_generation()
                 continue
             infills = self.infill()
@@ -251,21 +216,6 @@ class TourAlgorithm(Algorithm):
             and has_methods(self, _STOCK_HOOKS)
         )
 
-    def _can_sum_costs(self) -> bool:
-        return self._data.sums_costs and self.repair is None and self.problem.callback is None
-
-    def _step_by_arrays(self) -> bool:
-        """Have the problem evaluate the tours, with individuals only if its outputs need them."""
-        self._asked = tours = self._propose()  # so that an evaluation that fails loses no tours
-        outputs = outputs_of(self.problem, tours, self)
-        self.evaluator.n_eval += len(tours)
-        if not are_plain(outputs):
-            return self._advance(with_outputs(unevaluated(tours, self.n_iter), outputs))
-        self._asked = None
-        F, G = outputs["F"], outputs["G"]
-        self._offspring = Batch.from_outputs(tours, F, G, self._data, self.n_iter)
-        return self._accept(self._offspring)
-
     def infill(self) -> Population:
         """pymoo's `ask`: the tours to evaluate next. Asking twice gives the same."""
         self._wake("ask")
@@ -284,13 +234,16 @@ class TourAlgorithm(Algorithm):
             self._asked = self._propose()
         return unevaluated(self._asked, self.n_iter)
 
-    def _repaired(self, tours: np.ndarray) -> np.ndarray:
+    def _repaired(self, tours: np.ndarray, subproblems: np.ndarray | None = None) -> np.ndarray:
         if self.repair is None or len(tours) == 0:
             return tours
         pop = unevaluated(tours, self.n_iter or 1)
-        pop = self.repair(self.problem, pop, random_state=self.random_state, algorithm=self)
-        tours = _checks.tours(pop.get("X"), tours.shape[1], "repaired tour")
-        return self._data.constraints.conform(tours)
+        told = {"random_state": self.random_state, "algorithm": self, "subproblems": subproblems}
+        answer = self.repair(self.problem, pop, **told)
+        repaired = _checks.tours(answer.get("X"), tours.shape[1], "repaired tour")
+        if len(repaired) != len(tours):
+            raise ValueError(f"the repair gave {len(repaired)} tours for {len(tours)}")
+        return self._data.constraints.conform(repaired)
 
     def advance(self, infills: Population | None = None, **kwargs: Any) -> Population | Result:
         """pymoo's `tell`. It returns the best tours, and at the end the result."""
@@ -345,20 +298,9 @@ class TourAlgorithm(Algorithm):
 
     def _finalize(self) -> None:
         self._threads.close()
-        if cause := self._why_infeasible():
+        attempts = self._population() if self._data.limits is None else self._front()
+        if cause := why_none_is_feasible(self.problem, self._data, attempts):
             warnings.warn(cause, stacklevel=2)
-
-    def _why_infeasible(self) -> str | None:
-        """If nothing feasible was found, and we can tell what stands in the way."""
-        data = self._data
-        pop = self._population()
-        if pop.violation.min() == 0:
-            return None
-        if data.fleet is not None:
-            return why_infeasible(data.fleet, pop.tours[pop.violation.argmin()])
-        if data.has_forbidden_edges and data.costs is not None:
-            return why_unreachable(data.costs, data.constraints, city_names(self.problem))
-        return None
 
     def result(self) -> Result:
         """The best tours so far, as a pymoo `Result`."""
@@ -367,37 +309,6 @@ class TourAlgorithm(Algorithm):
             if front.individuals is None and front.violation[0] == 0:
                 return FrontResult(self, front)
         return with_outcome(super().result(), self)
-
-    # Copies and checkpoints
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = checkpoints.checkpoint_of(self, left_out=self.LIVE_ATTRIBUTES)
-        if "_stored" not in state and self.problem is not None:
-            state["_stored"] = None
-            if self.is_initialized:
-                offspring = None if self._offspring is None else self._offspring.stored()
-                state["_stored"] = {**self._store(), "offspring": offspring}
-        return state
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(checkpoints.attributes_from(state))
-
-    def __getattr__(self, name: str) -> Any:
-        # The search is rebuilt on first use: a pickled history holds hundreds of checkpoints.
-        if name not in self.LIVE_ATTRIBUTES or "_stored" not in vars(self):
-            return object.__getattribute__(self, name)
-        stored = vars(self)["_stored"]
-        self._threads = ThreadPool(self.n_threads)
-        self._data = self._prepare(self.problem)
-        self._offspring = None
-        if stored is not None:
-            self._offspring = Batch.restored(stored["offspring"])
-            self._restore(stored)
-        del self.__dict__["_stored"]
-        return getattr(self, name)
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "TourAlgorithm":
-        return checkpoints.deep_copy(self, self._unchanging(), memo)
 
 
 _STOCK_HOOKS = {

@@ -14,7 +14,7 @@ from pymoo_medad.algorithms.base.output import ArchiveOutput
 from pymoo_medad.algorithms.base.stopping import StagnationTermination
 from pymoo_medad.problems.copying import working_copy
 
-STATE_VERSION = 3
+STATE_VERSION = 4
 
 State = dict[str, Any]
 

@@ -9,6 +9,8 @@ from pymoo.core.population import Population
 from pymoo.core.result import Result
 
 from pymoo_medad.archive.batch import Batch
+from pymoo_medad.problems.tours.limits import breaches
+from pymoo_medad.problems.tours.motsp import limits_of
 
 
 def set_outcome(result: Result, has_tours: bool, is_feasible: bool) -> None:
@@ -34,7 +36,7 @@ def with_outcome(result: Result, algorithm: Algorithm) -> Result:
 
 
 class FrontResult(Result):
-    """The result of a run whose front is feasible and has no constraints.
+    """The result of a run whose front is feasible and has no constraints but limits.
 
     Thousands of individuals would take longer than a short search, so `opt` waits until it is read.
     """
@@ -48,7 +50,8 @@ class FrontResult(Result):
         self.X = front.tours.astype(np.int64)[rows]
         self.F = front.F.copy()[rows]
         self.CV = np.zeros((len(front), 1))[rows]
-        self.G = np.empty((len(front), 0))[rows]
+        limits = limits_of(algorithm.problem)
+        self.G = (np.empty((len(front), 0)) if limits is None else breaches(front.F, limits))[rows]
         self.H = np.empty((len(front), 0))[rows]
         set_outcome(self, has_tours=True, is_feasible=True)
 

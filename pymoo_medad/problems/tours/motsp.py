@@ -31,6 +31,7 @@ from pymoo_medad.problems.stock import evaluation_of, has_methods
 from pymoo_medad.problems.tours.constraints import TourConstraints
 from pymoo_medad.problems.tours.demands import City, RequiredEdges, checked_constraints
 from pymoo_medad.problems.tours.known_fronts import known_front
+from pymoo_medad.problems.tours.limits import as_limits, breaches
 from pymoo_medad.problems.tours.sums import summation_of
 
 Tables = Sequence[ArrayLike] | Mapping[str, ArrayLike] | np.ndarray
@@ -54,6 +55,8 @@ class MOTSP(Problem):
     required_edges
         Pairs of cities that every tour joins, in that direction. On symmetric costs a pair is
         travelled backwards where that gives a better tour, as is a pair that is a set on any costs.
+    limits
+        The most that some objectives may be, by name. Only tours within them are feasible.
     city_names, objective_names
         Labels for output. They default to "0", "1", ... and "f1", "f2", ...
     coordinates
@@ -71,7 +74,7 @@ class MOTSP(Problem):
         The arguments. The costs are fixed once the problem is made.
     symmetric
         Whether every cost is the same in both directions.
-    closed, first, last, required_edges
+    closed, first, last, required_edges, limits
         The demands, with cities by position. Assigning to one raises AttributeError.
 
     Examples
@@ -85,6 +88,8 @@ class MOTSP(Problem):
 
     # Apart from the public attributes, whose names a subclass may use for ends of its own
     _demands: dict[str, Any] = {}
+    _limits: list[float] | None = None
+    limits: Mapping[str, float] = fixed({})
     lon_lat: np.ndarray | None = None
     closed: bool = True
     first: int | None = None
@@ -99,6 +104,7 @@ class MOTSP(Problem):
         first: City | None = None,
         last: City | None = None,
         required_edges: RequiredEdges | None = None,
+        limits: Mapping[str, float] | None = None,
         city_names: Sequence[str] | None = None,
         objective_names: Sequence[str] | None = None,
         coordinates: Sequence[ArrayLike | None] | None = None,
@@ -134,10 +140,15 @@ class MOTSP(Problem):
             public = _demands_by_name(demands, range(n))
             self.__dict__.update({name: fixed(value) for name, value in public.items()})
             self._demands = demands.stored()
+        most = as_limits(limits, self.objective_names)
+        if named := {name: own for name, own in zip(self.objective_names, most) if own < np.inf}:
+            self.__dict__.update(limits=fixed(named), _limits=most)
+            self.n_ieq_constr += len(named)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in _DEMANDS:
-            in_force = getattr(self, name) if self._demands else None
+        if name in (*_DEMANDS, "limits"):
+            is_set = self._limits if name == "limits" else self._demands
+            in_force = getattr(self, name) if is_set else None
             check_assignment(name, in_force, not has_methods(self, _STOCK[MOTSP]))
         super().__setattr__(name, value)
 
@@ -323,10 +334,21 @@ class MOTSP(Problem):
         totals = summation_of(costs).totals(costs, tours, constraints_of(self).closed)
         out["F"] = totals[0] if np.ndim(x) == 1 else totals
 
+    def _format_dict(self, out: dict[str, Any], N: int, return_values_of: Any) -> Any:
+        """The limits follow a subclass's own constraints, and bind its own objectives."""
+        if (limits := limits_of(self)) is not None and out.get("F") is not None:
+            G = breaches(_as_columns(out["F"], N), limits)
+            own = [] if out.get("G") is None else [_as_columns(out["G"], N)]
+            out["G"] = np.hstack([*own, G])
+        return super()._format_dict(out, N, return_values_of)
+
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> np.ndarray | None:
         constraints = constraints_of(self)
         is_textbook = sums_edge_costs(self) and constraints.closed and not constraints.edges
-        return known_front(self.costs) if is_textbook else None
+        F = known_front(self.costs) if is_textbook else None
+        if F is not None and self._limits is not None:
+            F = F[(self._limits >= F).all(axis=1)]
+        return F if F is not None and len(F) > 0 else None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MOTSP":
         # save_history copies the problem in every generation.
@@ -347,11 +369,27 @@ _STOCK = {stock: evaluation_of(stock) for stock in (MOTSP, TravelingSalesman)}
 
 
 def sums_edge_costs(problem: Problem) -> bool:
-    """Whether the objectives are certain to be Eq. 2, with no constraints."""
+    """Whether the objectives are certain to be Eq. 2, with no constraints but its limits."""
+    limits = limits_of(problem)
+    n_limits = 0 if limits is None else np.count_nonzero(limits < np.inf)
     return any(
-        isinstance(problem, stock) and has_methods(problem, methods) and not problem.n_constr
+        isinstance(problem, stock)
+        and has_methods(problem, methods)
+        and problem.n_constr == n_limits
         for stock, methods in _STOCK.items()
     )
+
+
+def limits_of(problem: Problem) -> np.ndarray | None:
+    """One for each objective, if any has one. pymoo's wrappers may have changed the objectives."""
+    limits = problem._limits if isinstance(problem, MOTSP) else None  # noqa: SLF001
+    return None if limits is None or len(limits) != problem.n_obj else np.array(limits)
+
+
+def _as_columns(values: Any, n_rows: int) -> np.ndarray:
+    """pymoo takes a list for columns."""
+    table = np.column_stack(values) if isinstance(values, list) else values
+    return np.reshape(np.asarray(table, dtype=float), (n_rows, -1))
 
 
 def constraints_of(problem: Problem) -> TourConstraints:
@@ -367,6 +405,8 @@ def _given(**values: Any) -> dict[str, Any]:
 
 
 def _as_cost_data(problem: Problem, k: int) -> CostData:
+    if limits_of(problem) is not None:
+        raise ValueError(f"problem {k} has limits; give them to from_problems instead")
     if not sums_edge_costs(problem):
         raise TypeError(
             f"problem {k} is a {type(problem).__name__}; only a TravelingSalesman or "

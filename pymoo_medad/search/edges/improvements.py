@@ -57,11 +57,15 @@ class ImprovementPlanner:
     def _next_subproblems(self) -> list[int]:
         per_generation = self._parameters.per_generation
         generation = self.n_planned // per_generation
-        count = min(per_generation, len(self._order))
-        turns = self._order.take(self.n_planned + np.arange(count), mode="wrap").tolist()
+        order = self._order
+        if self.has_swept and self._archive.ceilings is not None:  # only a region is wanted
+            order = order[np.isin(order, self._sums.neighbors[self._archive.region])]
+        count = min(per_generation, len(order))
+        turns = order.take(self.n_planned + np.arange(count), mode="wrap").tolist()
         self.n_planned += count
-        if generation > 0:  # the end points have no neighbours on one side, so they get extra turns
-            turns.insert(0, self._ends[generation % len(self._ends)])
+        # The end points have no neighbours on one side, so they get extra turns.
+        if generation > 0 and (end := self._ends[generation % len(self._ends)]) in order:
+            turns.insert(0, end)
         return list(dict.fromkeys(turns))
 
     def _improvement(

@@ -118,6 +118,8 @@ class EdgeParameters:
     """Directed costs are also searched on their mean over both directions, up to this median of
     |there - back| / (there + back). Independent costs have 0.33."""
     enumerates_tiny_problems: bool = True
+    margin_of_limits: float = 0.5
+    """In typical costs: tours so far beyond the limits are still explored, and lead back in."""
 
     # The default stop: generations per city, and the range that they are kept in
     patience_per_city: float = 1.2

@@ -31,6 +31,8 @@ from pymoo_medad.search.edges.views import views_of
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 from pymoo_medad.search.protocol import Budget, Generation, Progress, StoppingRule, Task
 
+_ROUNDING = 1e-12
+
 
 class EdgeSearch:
     """A `Search` that takes and gives the user's tours, but works on the cycles of a `Circuit`."""
@@ -125,7 +127,10 @@ class EdgeSearch:
         return circuit.to_tours(cycles)
 
     def accept(self, batch: Batch, rng: np.random.Generator | None = None) -> Progress:
-        feasible = batch[batch.violation == 0]
+        limits = self._data.limits
+        feasible = batch[batch.violation == 0 if limits is None else np.isfinite(batch.F).all(1)]
+        if limits is not None and len(feasible) > 0:
+            self._narrow_archive(feasible.F, limits)
         best_row, region = self._sums.offer(feasible.F)
         improved = np.flatnonzero(best_row >= 0)
         self.incumbents[improved] = feasible[best_row[improved]]
@@ -140,6 +145,13 @@ class EdgeSearch:
             self.incumbents[is_no_better] = least_infeasible
         return Progress(improved, has_gained=is_clear_gain and len(joined) > 0)
 
+    def _narrow_archive(self, F: np.ndarray, limits: np.ndarray) -> None:
+        """It keeps the tours within the limits, or else the nearest, and a margin around them."""
+        scales = self.archive.scales
+        excess = max(((F - limits) / scales).max(axis=1).min(), 0.0)
+        ceilings = limits + (excess + self._parameters.margin_of_limits) * scales
+        self.archive.lower_ceilings(ceilings + _ROUNDING * np.abs(ceilings))
+
     def _has_clear_lead(self, F: np.ndarray, region: np.ndarray) -> bool:
         """Whether a point would be new to the archive even if it were a little worse."""
         sums = self._circuit.n_nodes * self._sums.edge_costs[region]
@@ -149,7 +161,11 @@ class EdgeSearch:
     def front(self, count: int) -> Batch:
         if len(self.archive) == 0:
             return self.incumbents.front()
-        front = self.archive.select(count)
+        limits = np.inf if self._data.limits is None else self._data.limits
+        if not (limits >= self.archive.F).all(axis=1).any():
+            nearest = self._circuit.to_tours(self.archive.tours[:].copy())
+            return Batch.from_costs(nearest, self._data).front()
+        front = self.archive.select(count, limits)
         return replace(front, tours=self._circuit.to_tours(front.tours))
 
     def stored(self) -> dict[str, Any]:
