@@ -24,7 +24,7 @@ def timed(job):
     return time.perf_counter() - start, result
 
 
-def parts():
+def decomposed():
     """pymoo's decompositions in place of Eq. 3, beside one run of NSGA-II."""
     problem = load_instance("kroAB100")
     minimize(problem, MEDAD(), ("n_gen", 3))
@@ -172,7 +172,8 @@ def busy():
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (peers, parts, scaling, history, startup, first_run, busy, huge)
+        part.__name__: part
+        for part in (peers, decomposed, scaling, history, startup, first_run, busy, huge)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; the parts are {', '.join(parts)}")

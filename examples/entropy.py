@@ -7,7 +7,6 @@ one sub-problem's chances as numbers in each generation.
 """
 
 # %%
-import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -43,7 +42,7 @@ class InvertedPBI(PBI):
 
 
 problem = random_motsp(40, seed=1)
-budget = ("n_gen", 40 if "--quick" in sys.argv else 500)
+budget = ("n_gen", 500)
 decompositions = {"Eq. 3": None, "weighted sum": WeightedSum(), "PBI": PBI()}
 decompositions["inverted PBI"] = InvertedPBI()
 runs = {

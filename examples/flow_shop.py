@@ -7,7 +7,6 @@ better there if each sub-problem learns positions in place of edges?*
 """
 
 # %%
-import sys
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -60,7 +59,7 @@ class Positions(EDASampling):
 study = run_study(
     problems={f"{n} jobs": FlowShop(n, 10, seed=n) for n in (20, 50)},
     algorithms={"edges": MEDAD(pop_size=50), "positions": MEDAD(pop_size=50, eda=Positions())},
-    termination=("n_eval", 2000 if "--quick" in sys.argv else 20_000),
+    termination=("n_eval", 20_000),
     folder="results/flow_shop",
     seeds=5,
 )

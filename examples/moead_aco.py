@@ -15,7 +15,6 @@ We depart from their paper in four ways, since only the model is replaced:
 """
 
 # %%
-import sys
 
 import numpy as np
 
@@ -81,7 +80,7 @@ ants = MEDAD(pop_size=24, n_neighbors=10, max_replacements=1, eda=Ants())
 study = run_study(
     problems={"synthetic50": random_motsp(50, seed=1)},
     algorithms={"MEDA/D": MEDAD(pop_size=24, n_neighbors=10), "MOEA/D-ACO": ants},
-    termination=("n_eval", 480 if "--quick" in sys.argv else 12_000),
+    termination=("n_eval", 12_000),
     folder="results/moead_aco",
     seeds=5,
 )

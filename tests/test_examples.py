@@ -102,7 +102,36 @@ def check_sensitivity(out, folder):
     assert numbers(r"alpha=1 (.*)", out) < numbers(r"alpha=3 (.*)", out)
 
 
+def signs(out):
+    """Of each variant against stock MEDA/D, in the tables of the hypervolume."""
+    return re.findall(r"± [\d.]+ ([+−≈])", out)
+
+
+def check_two_opt(out, folder):
+    assert signs(out)[0] == "+"  # at equal evaluations; a clock would make the other a timed test
+
+
+def check_moead_aco(out, folder):
+    assert signs(out) == ["≈"]
+
+
+def check_flow_shop(out, folder):
+    assert signs(out) == ["+", "+"]
+
+
+def check_entropy(out, folder):
+    eq3, weighted, pbi, inverted = numbers(r"(?m)bits \[([\d. ]+)\]", out)
+    assert eq3[2] < weighted[2] < pbi[2]
+    assert max(eq3[-1], pbi[-1]) < 1.1 * min(eq3[-1], pbi[-1]) < eq3[0] / 2
+    [eq3], _, [pbi], [inverted] = numbers(r"hypervolume ([\d.]+)", out)
+    assert pbi < 0.9 * eq3 < 0.98 * eq3 < inverted
+
+
 COMMANDS = {
+    "two_opt.py --quick": (check_two_opt, []),
+    "moead_aco.py": (check_moead_aco, []),
+    "flow_shop.py": (check_flow_shop, []),
+    "entropy.py": (check_entropy, []),
     "quickstart.py": (check_quickstart, ["front.png"]),
     "three_objectives.py": (check_three_objectives, ["three_objectives.png"]),
     "checkpoint.py": (check_checkpoint, ["checkpoint.pkl"]),
@@ -141,7 +170,7 @@ def test_every_example_is_run():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/studies.md", "docs/proofs.md", "docs/plans.md", "docs/tours.md"]
+    "page", ["README.md", *(f"docs/{n}.md" for n in "studies proofs plans tours variants".split())]
 )
 @pytest.mark.slow
 def test_the_code_in_the_docs(tmp_path, page):

@@ -9,7 +9,7 @@ from pymoo_medad._rng import below, open_stream
 from pymoo_medad.algorithms.scalarizing import Scalarizer
 from pymoo_medad.archive.batch import Batch
 
-_SCORED_AHEAD = 32  # tours, in steady state, where an update may soon make the rest useless
+_SCORED_AHEAD = 256  # tours, in steady state, where an update may make the rest useless
 
 
 @inlined

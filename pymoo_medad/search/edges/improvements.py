@@ -41,7 +41,9 @@ class ImprovementPlanner:
 
     @property
     def has_swept(self) -> bool:
-        """Whether each sub-problem has had a turn."""
+        """Whether each sub-problem has had a turn, or enough of them to find a region."""
+        if self._archive.ceilings is not None:
+            return self.n_planned >= self._parameters.first_sweep_within_limits
         return self.n_planned >= len(self._order)
 
     def plan(
@@ -56,10 +58,11 @@ class ImprovementPlanner:
 
     def _next_subproblems(self) -> list[int]:
         per_generation = self._parameters.per_generation
-        generation = self.n_planned // per_generation
         order = self._order
         if self.has_swept and self._archive.ceilings is not None:  # only a region is wanted
             order = order[np.isin(order, self._sums.neighbors[self._archive.region])]
+            per_generation = self._parameters.per_generation_within_limits
+        generation = self.n_planned // per_generation
         count = min(per_generation, len(order))
         turns = order.take(self.n_planned + np.arange(count), mode="wrap").tolist()
         self.n_planned += count

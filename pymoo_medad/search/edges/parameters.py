@@ -12,6 +12,10 @@ class ImprovementParameters:
     """How iterated Lin-Kernighan search is run on the sub-problems."""
 
     per_generation: int = 12
+    per_generation_within_limits: int = 4
+    """A region has few sub-problems, and its rounds of Pareto local search come sooner."""
+    first_sweep_within_limits: int = 48
+    """So many sub-problems are enough to show where the region lies."""
     share_restarted: float = 0.35
     """These start from a new greedy tour, not from the incumbent."""
     noise: float = 0.07
@@ -118,7 +122,7 @@ class EdgeParameters:
     """Directed costs are also searched on their mean over both directions, up to this median of
     |there - back| / (there + back). Independent costs have 0.33."""
     enumerates_tiny_problems: bool = True
-    margin_of_limits: float = 0.5
+    margin_of_limits: float = 1.0
     """In typical costs: tours so far beyond the limits are still explored, and lead back in."""
 
     # The default stop: generations per city, and the range that they are kept in
