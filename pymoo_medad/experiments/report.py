@@ -13,7 +13,7 @@ from pymoo_medad.experiments import budgets, statistics
 from pymoo_medad.experiments.folder import Runs
 from pymoo_medad.experiments.ranking import rank
 from pymoo_medad.experiments.statistics import Row
-from pymoo_medad.experiments.typesetting import Table, latex, markdown, plus_minus
+from pymoo_medad.experiments.typesetting import Table, latex, latex_float, markdown, plus_minus
 from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.own_files import check_replaceable
 from pymoo_medad.formats.spreadsheet import cell, csv_bytes
@@ -81,7 +81,7 @@ def _csv(rows: list[Row]) -> bytes:
 
 def check_folder(folder: Path) -> None:
     """Refuse a folder in which a report would replace the user's own files."""
-    for name in ("report.md", "report.tex", "runs.csv", "summary.csv", "pairs.csv"):
+    for name in ("report.md", "report.tex", "tables.tex", "runs.csv", "summary.csv", "pairs.csv"):
         check_replaceable(folder / name, "report")
 
 
@@ -130,11 +130,13 @@ def write_report(
     as_markdown = {title: markdown(table) for title, table in tables.items()}
     as_latex = {title: latex(table) for title, table in tables.items()}
     thinning = f" Each front is thinned to {max_points} points." if max_points else ""
+    floats = ["% Results (mean ± standard deviation), as floats for a paper\n"]
     for indicator in chosen:
         table, caption = rank(study, measured, indicator, baseline)
         n_totals = len(table) - 1 - len(points)
         as_markdown[indicator.title] = markdown(table, caption + thinning)
-        as_latex[indicator.title] = latex(table, caption + thinning, n_totals)
+        as_latex[indicator.title] = latex(table, n_totals)
+        floats.append(latex_float(as_latex[indicator.title], caption + thinning))
     if not all(budgets.are_comparable(study, problem, *study.algorithms) for problem in points):
         as_markdown["Unequal budgets"] = f"{budgets.ADVICE}\n"
 
@@ -142,6 +144,7 @@ def write_report(
     files = {
         "report.md": text.encode(errors="backslashreplace"),
         "report.tex": "\n".join(f"% {title}\n{part}" for title, part in as_latex.items()).encode(),
+        "tables.tex": "\n".join(floats).encode(),
         "runs.csv": _csv(measured),
         "summary.csv": _csv(summary),
         "pairs.csv": _csv(pairs),

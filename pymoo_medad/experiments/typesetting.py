@@ -104,22 +104,16 @@ def _latex_cell(text: str) -> str:
     return rf"\textbf{{\boldmath {_as_latex(text)}}}" if isinstance(text, Bold) else _as_latex(text)
 
 
-def latex(table: Table, caption: str = "", n_totals: int = 0) -> str:
-    """With a caption it is a float, whose last rows may be totals."""
+def latex(table: Table, n_totals: int = 0) -> str:
+    """The last rows may be totals, which a line sets apart."""
     rows = [" & ".join(map(_latex_cell, row)) + r" \\" for row in table]
     if n_totals:
         rows.insert(-n_totals, r"\hline")
-    columns = "l" + ("c" if caption else "l") * (len(table[0]) - 1)
-    lines = [
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\hline",
-        rows[0],
-        r"\hline",
-        *rows[1:],
-        r"\hline",
-    ]
-    lines.append(r"\end{tabular}")
-    if caption:
-        top = [r"\begin{table*}", r"\centering\small", rf"\caption{{{_as_latex(caption)}}}"]
-        lines = [*top, *lines, r"\end{table*}"]
+    begin = rf"\begin{{tabular}}{{{'l' * len(table[0])}}}"
+    lines = [begin, r"\hline", rows[0], r"\hline", *rows[1:], r"\hline", r"\end{tabular}"]
     return "\n".join(lines) + "\n"
+
+
+def latex_float(tabular: str, caption: str) -> str:
+    top = [r"\begin{table*}", r"\centering\small", rf"\caption{{{_as_latex(caption)}}}\medskip"]
+    return "\n".join([*top, tabular + r"\end{table*}"]) + "\n"

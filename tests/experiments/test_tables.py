@@ -113,8 +113,9 @@ def test_at_equal_time_all_are_compared():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_tables_compile(study):
     study.report(plots=False, indicators=["hv", "igd+", "epsilon"])
-    assert len(re.findall(r"\\textbf", (study.folder / "report.tex").read_text())) == 6
-    document = r"\documentclass{article}\begin{document}\input{report}\end{document}"
+    assert len(re.findall(r"\\textbf", (study.folder / "tables.tex").read_text())) == 6
+    body = r"\input{tables}\begin{table}\input{report}\end{table}"
+    document = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     (study.folder / "paper.tex").write_text(document)
     command = ["pdflatex", "-halt-on-error", "paper.tex"]
     done = subprocess.run(command, cwd=study.folder, capture_output=True)

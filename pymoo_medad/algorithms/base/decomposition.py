@@ -70,9 +70,10 @@ class DecompositionAlgorithm(TourAlgorithm):
             return examine(problem, eda.costs, eda.cost_labels)
         check_is_permutation_problem(problem)
         _checks.model_size(self.pop_size, problem.n_var)
-        if self.given_ref_dirs is not None and self.pop_size != len(self.given_ref_dirs):
-            raise ValueError("pop_size was assigned, but ref_dirs gives the sub-problems")
-        ref_dirs = choose_weights(self.given_ref_dirs, self.pop_size, problem.n_obj)
+        given = eda.ref_dirs if self.given_ref_dirs is None else self.given_ref_dirs
+        if given is not None and self.pop_size != len(given):
+            raise ValueError(f"pop_size is {self.pop_size}, but there are {len(given)} ref_dirs")
+        ref_dirs = choose_weights(given, self.pop_size, problem.n_obj)
         self.__dict__.update(ref_dirs=ref_dirs, neighbors=neighborhoods(ref_dirs, self.n_neighbors))
         data = None if is_stock(eda) else examine(problem, eda.costs, eda.cost_labels)
         start(eda, problem, ref_dirs, self.rho)
