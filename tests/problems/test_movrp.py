@@ -45,6 +45,18 @@ def test_any_permutation_is_measured_as_the_plain_version_does(arguments, seed):
         assert problem.schedule(x).tolist() == expected
 
 
+def test_no_stop_is_reached_after_a_closed_road():
+    minutes = np.full((4, 4), 2.0)
+    minutes[1, 2] = np.inf
+    windows = [(0, 99), (5, 9), (0, 9), (0, np.inf)]
+    problem = MOVRP({"minutes": minutes}, ["minutes"], windows=windows, demands=[0, 1, 2, 4])
+    assert problem.schedule(problem.encode([[1, 2, 3]])).tolist() == [
+        (0, 1, 2, 3, 5, 0, 6),
+        (0, 2, np.inf, 0, np.inf, np.inf, 4),
+        (0, 3, np.inf, 0, np.inf, 0, 0),
+    ]
+
+
 @given(mixes((2, 4, 5)))
 def test_every_plan_is_enumerated_once(arguments):
     problem = problem_of(arguments)

@@ -26,6 +26,7 @@ from pymoo_medad.search.routing.parameters import (
     MoveParameters,
     RoutingParameters,
 )
+from pymoo_medad.search.routing.permutations import read_permutation
 from pymoo_medad.search.routing.positions import best_pair_position, best_position
 from pymoo_medad.search.routing.reporting import new_report
 from tests.plans import Plain, mixes, problem_of
@@ -125,7 +126,7 @@ def test_solomons_r103_gets_its_best_known_number_of_vehicles(routing):
 
 @kernel
 def offer_for(terrain, plan, permutation, terms, tuning, stop):
-    plans.read_permutation(terrain, plan, permutation)
+    read_permutation(terrain, plan, permutation)
     if terrain.ties.partner[stop] == NONE:
         return best_position(terrain, plan, terms, tuning, stop, np.inf).price
     return best_pair_position(terrain, plan, terms, tuning, stop, np.inf).price

@@ -28,10 +28,12 @@ def table_of(measure: int) -> int | None:
     return None if measure < N_FIXED else (measure - N_FIXED) // 2
 
 
+@inlined
 def is_total(measure: int) -> bool:
     return measure >= N_FIXED and (measure - N_FIXED) % 2 == 0
 
 
+@inlined
 def is_of_worst_route(measure: int) -> bool:
     return measure == MAKESPAN or (measure >= N_FIXED and not is_total(measure))
 

@@ -12,15 +12,14 @@ from pymoo_medad.problems.routing.measures import UNSERVED, total
 from pymoo_medad.search.routing.absences import allows_absences, call_absent, count_absences
 from pymoo_medad.search.routing.edge_model import graft
 from pymoo_medad.search.routing.parameters import MoveParameters
-from pymoo_medad.search.routing.plan import (
-    Plan,
+from pymoo_medad.search.routing.permutations import read_permutation, write_permutation
+from pymoo_medad.search.routing.plan import Plan
+from pymoo_medad.search.routing.recreate import recreate
+from pymoo_medad.search.routing.refreshing import (
     count_disorder,
     keep,
-    read_permutation,
     undo,
-    write_permutation,
 )
-from pymoo_medad.search.routing.recreate import recreate
 from pymoo_medad.search.routing.reporting import Report, offer
 from pymoo_medad.search.routing.ruin import ruin, set_waiting
 from pymoo_medad.search.routing.segments import move_segment

@@ -12,19 +12,17 @@ import numpy as np
 from pymoo_medad._jit import inlined, subroutine
 from pymoo_medad._rng import uniform
 from pymoo_medad.problems.routing.encoding import NONE
+from pymoo_medad.problems.routing.walking import clock
 from pymoo_medad.search.routing.parameters import MoveParameters
 from pymoo_medad.search.routing.plan import Plan, end_of, n_open_routes, start_of
 from pymoo_medad.search.routing.prices import (
     Insertion,
-    Visit,
     extra_length,
-    leaving,
     price_of_delay,
     price_of_lateness,
     price_of_lengths,
     price_of_load,
     price_of_stop,
-    visit,
 )
 from pymoo_medad.search.routing.terrain import Terrain
 
@@ -165,11 +163,11 @@ def _note_least_detours(terrain: Terrain, plan: Plan, stop: int, route: int) -> 
 
 
 @inlined
-def _pass_by(terrain: Terrain, plan: Plan, before: Visit, stop: int) -> Visit:
+def _pass_by(terrain: Terrain, plan: Plan, before: clock.Service, stop: int) -> clock.Service:
     """Serve a stop of the route. Only what it is later than before counts."""
-    served = visit(terrain, before, stop)
-    was_late = max(plan.nodes[stop].start - terrain.network.places[stop].closes, 0.0)
-    return Visit(stop, served.leaves, served.lateness - was_late)
+    served = clock.step(terrain.network, before, stop)
+    was_late = clock.lateness_at(terrain.network, stop, plan.nodes[stop].start)
+    return clock.Service(stop, served.start, served.leaves, served.lateness - was_late)
 
 
 @inlined
@@ -189,9 +187,9 @@ def _best_for_partner(
     route = plan.nodes[after].route
     own_detour = _guiding_detour(terrain, plan, stop, after)
     peak = plan.nodes[after].peak_before + first.demand + second.demand
-    vehicle = leaving(plan, after)
+    vehicle = clock.leaving(plan.nodes[after])
     if terrain.is_timed:
-        vehicle = visit(terrain, vehicle, stop)
+        vehicle = clock.step(terrain.network, vehicle, stop)
     at = after
     while True:
         node = plan.nodes[at]
@@ -208,7 +206,7 @@ def _best_for_partner(
         if price + least_price < best.price:
             price += burden
             if terrain.is_timed:
-                served = visit(terrain, vehicle, partner)
+                served = clock.step(terrain.network, vehicle, partner)
                 price += price_of_delay(terrain, plan, terms, served, node.next, best.price - price)
             if price < best.price:
                 price += price_of_lengths(terrain, plan, terms, insertion)

@@ -18,6 +18,7 @@ from pymoo_medad.problems.routing.measures import (
     longest,
     total,
 )
+from pymoo_medad.problems.routing.walking import clock, load
 from pymoo_medad.search.routing.plan import Plan, detour, is_stop, start_of
 from pymoo_medad.search.routing.terms import charge, counts, route_charge
 from pymoo_medad.search.routing.terrain import Terrain
@@ -30,27 +31,6 @@ class Insertion(NamedTuple):
     after: int
     partner: int
     partner_after: int
-
-
-class Visit(NamedTuple):
-    """A vehicle as it leaves a place, and the lateness that the insertion has added so far."""
-
-    place: int
-    leaves: float
-    lateness: float
-
-
-@inlined
-def visit(terrain: Terrain, before: Visit, stop: int) -> Visit:
-    network = terrain.network
-    place = network.places[stop]
-    start = max(before.leaves + network.tables[network.clock, before.place, stop], place.opens)
-    return Visit(stop, start + place.service, before.lateness + max(start - place.closes, 0.0))
-
-
-@inlined
-def leaving(plan: Plan, node: int) -> Visit:
-    return Visit(plan.nodes[node].place, plan.nodes[node].leaves, 0.0)
 
 
 @inlined
@@ -90,7 +70,7 @@ def price_of_lengths(
 def price_of_load(
     terrain: Terrain, plan: Plan, terms: np.ndarray, route: int, peak: float
 ) -> float:
-    overload = max(peak - terrain.network.capacity, 0.0)
+    overload = load.overload(terrain.network, peak)
     return terms[OVERLOAD].penalty * (overload - plan.values[route, OVERLOAD])
 
 
@@ -101,7 +81,7 @@ def price_of_lateness(plan: Plan, terms: np.ndarray, extra: float) -> float:
 
 @inlined
 def price_of_delay(
-    terrain: Terrain, plan: Plan, terms: np.ndarray, last: Visit, at: int, enough: float
+    terrain: Terrain, plan: Plan, terms: np.ndarray, last: clock.Service, at: int, enough: float
 ) -> float:
     """For the times, if the vehicle goes from the last new stop to the node `at`.
 
@@ -109,11 +89,11 @@ def price_of_delay(
     """
     network = terrain.network
     node = plan.nodes[at]
-    arrival = last.leaves + network.tables[network.clock, last.place, node.place]
+    arrival = clock.arrival_at(network, last, node.place)
     price = 0.0
     if counts(terms[MAKESPAN]):
         departure = plan.nodes[start_of(terrain, node.route)].leaves
-        duration = max(arrival + node.time_to_end, node.earliest_end) - departure
+        duration = clock.end_after(node, arrival) - departure
         before = plan.values[node.route, MAKESPAN]
         price = route_charge(terms[MAKESPAN], plan.accepted[MAKESPAN], before, duration)
 
@@ -123,11 +103,11 @@ def price_of_delay(
         at_least = price + price_of_lateness(plan, terms, lateness + arrival - node.latest)
         if at_least >= enough:
             return at_least
-        place = network.places[node.place]
-        lateness += max(arrival - place.closes, 0.0) - max(node.start - place.closes, 0.0)
+        was_late = clock.lateness_at(network, node.place, node.start)
+        lateness += clock.lateness_at(network, node.place, arrival) - was_late
         if not is_stop(terrain, at):
             break
-        arrival += place.service + node.drive
+        arrival += network.places[node.place].service + node.drive
         at = node.next
         node = plan.nodes[at]
     return price + price_of_lateness(plan, terms, lateness)
@@ -139,13 +119,12 @@ def price_of_stop(
 ) -> float:
     """All but the guiding weight."""
     node = plan.nodes[after]
-    place = terrain.network.places[stop]
-    peak = plan.routes[node.route].peak + place.demand
+    peak = plan.routes[node.route].peak + terrain.network.places[stop].demand
     if terrain.has_ties:
-        peak = max(node.peak_before + place.demand, node.peak_after + place.shipped)
+        peak = load.peak_with(terrain.network, node, stop)
     price = price_of_load(terrain, plan, terms, node.route, peak)
     if terrain.is_timed and price < enough:
-        served = visit(terrain, leaving(plan, after), stop)
+        served = clock.step(terrain.network, clock.leaving(node), stop)
         price += price_of_delay(terrain, plan, terms, served, node.next, enough - price)
     if price < enough:
         price += price_of_lengths(terrain, plan, terms, Insertion(stop, after, NONE, NONE))

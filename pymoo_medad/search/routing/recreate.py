@@ -9,17 +9,13 @@ from pymoo_medad.problems.routing.measures import MISSED, UNSERVED
 from pymoo_medad.problems.routing.network import Lists
 from pymoo_medad.search.routing.absences import allows_absences
 from pymoo_medad.search.routing.parameters import MoveParameters
-from pymoo_medad.search.routing.plan import (
-    Plan,
+from pymoo_medad.search.routing.plan import Plan, insert, is_stop, remove, start_of
+from pymoo_medad.search.routing.positions import best_pair_position, best_position
+from pymoo_medad.search.routing.refreshing import (
     depends_on_order,
-    insert,
-    is_stop,
     refresh,
     refresh_touched,
-    remove,
-    start_of,
 )
-from pymoo_medad.search.routing.positions import best_pair_position, best_position
 from pymoo_medad.search.routing.terms import charge
 from pymoo_medad.search.routing.terrain import Terrain
 

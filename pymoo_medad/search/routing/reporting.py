@@ -7,7 +7,8 @@ import numpy as np
 from pymoo_medad._jit import by_reference, inlined, subroutine
 from pymoo_medad.archive.dominance import AHEAD, FrontIndex, gap
 from pymoo_medad.problems.routing.fleet import Fleet
-from pymoo_medad.search.routing.plan import Plan, write_permutation
+from pymoo_medad.search.routing.permutations import write_permutation
+from pymoo_medad.search.routing.plan import Plan
 from pymoo_medad.search.routing.terrain import Terrain
 
 _MOST_PLANS = 200

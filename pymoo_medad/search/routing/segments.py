@@ -16,9 +16,11 @@ from pymoo_medad.search.routing.plan import (
     is_stop,
     link,
     n_open_routes,
-    refresh_touched,
     start_of,
     touch,
+)
+from pymoo_medad.search.routing.refreshing import (
+    refresh_touched,
 )
 from pymoo_medad.search.routing.ruin import random_stop
 from pymoo_medad.search.routing.terrain import Terrain

@@ -14,6 +14,7 @@ from pymoo_medad.problems.routing.measures import (
     longest,
     total,
 )
+from pymoo_medad.problems.routing.walking import lengths
 from pymoo_medad.search.routing.plan import Plan
 from pymoo_medad.search.routing.terrain import Terrain
 
@@ -67,7 +68,7 @@ def tally(terrain: Terrain, plan: Plan, terms: np.ndarray, tallies: np.ndarray) 
         _tally_worst(plan, MAKESPAN, terms[MAKESPAN].cap, tallies)
     for table in range(len(terrain.network.tables)):
         _tally_worst(plan, longest(table), terms[longest(table)].cap, tallies)
-    tallies[0, FORBIDDEN] = np.rint(plan.sums[total(0)] / terrain.network.forbidden_cost)
+    tallies[0, FORBIDDEN] = lengths.n_forbidden(terrain.network, plan.sums)
 
 
 @inlined
