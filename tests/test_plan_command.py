@@ -138,3 +138,10 @@ def test_the_sample_day(routing):
     files = [str(routing / "day" / name) for name in ("stops.csv", "reply.json")]
     assert run("plan", *files, "--vehicles", "4", "--capacity", "40", "--out", "f.json") == 0
     assert load_front("f.json").F[0].tolist() == [236562, 2]
+
+
+def test_a_vehicles_line_names_each_total_before_its_value(tmp_path, capsys):
+    (tmp_path / "stops.csv").write_text("name,demand\nYard,0\nAsh,4\nBirch,6\n")
+    (tmp_path / "km.csv").write_text(",Yard,Ash,Birch\nYard,0,5,6\nAsh,5,0,3\nBirch,6,3,0\n")
+    assert run("plan", "stops.csv", "km.csv", "--objectives", "km") == 0
+    assert "Vehicle 1: 2 stops, km 14, load 10\n" in capsys.readouterr().out

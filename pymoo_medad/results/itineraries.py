@@ -120,10 +120,10 @@ def trip_line(problem: Problem, trip: Trip) -> str:
         total = rules.measure_text(name, legs.sum())
         if name == rules.travel_time and rules.time_unit is not None:
             parts.append(f"driving {total}")
-        elif name in UNITS:
-            parts.append(f"{total} {name}")
+        elif unit is None or name in UNITS:
+            parts.append(f"{name} {total}")
         else:
-            parts.append(f"{name} {total} {unit or ''}".rstrip())
+            parts.append(f"{name} {total} {unit}")
     if rules.has_loads:
         room = f" of {amount_text(rules.capacity)}" if rules.capacity < math.inf else ""
         parts.append(f"load {amount_text(trip.peak_load)}{room}")
