@@ -154,7 +154,7 @@ def test_the_address_holds_the_view(show, plans):
     page.reload()
     assert view(page) == seen
     page.goto("about:blank")
-    page.evaluate("history.back()")
+    page.go_back()
     page.wait_for_selector("#ring")
     assert view(page) == seen
     assert view(show(html, address=address[address.index("#") :])) == seen
