@@ -12,7 +12,7 @@ class ImprovementParameters:
     """How iterated Lin-Kernighan search is run on the sub-problems."""
 
     per_generation: int = 12
-    per_generation_within_limits: int = 4
+    per_generation_within_limits: int = 8
     """A region has few sub-problems, and its rounds of Pareto local search come sooner."""
     first_sweep_within_limits: int = 48
     """So many sub-problems are enough to show where the region lies."""
@@ -109,6 +109,8 @@ class ParetoParameters:
     # Breadth rises while rounds end at once, as on small instances, whose fronts also bulge more.
     most_breadth: int = 8
     slack_growth: float = 1.4
+    narrow_rounds_within_limits: int = 16
+    """A region's rounds end at once because it is small, which is no sign of time to spare."""
 
 
 @dataclass(frozen=True)

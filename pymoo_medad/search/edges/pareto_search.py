@@ -98,8 +98,10 @@ class ParetoSearch:
         if not is_done and leftovers.n_admitted <= tuning.most_per_round:
             return
 
-        is_past_opening = self.round >= len(tuning.opening_moves)
-        if is_past_opening and self.generations_in_round == tuning.shortest_round:
+        n_narrow = len(tuning.opening_moves)
+        if archive.ceilings is not None:
+            n_narrow = tuning.narrow_rounds_within_limits
+        if self.round >= n_narrow and self.generations_in_round == tuning.shortest_round:
             self.breadth = min(self.breadth + 1, tuning.most_breadth)
         if is_done:
             self.round += 1
