@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pymoo_medad.model.sampling import EDASampling
     from pymoo_medad.problems.routing.movrp import MOVRP
     from pymoo_medad.problems.routing.synthetic import random_movrp
+    from pymoo_medad.problems.routing.vehicle import Vehicle
     from pymoo_medad.problems.tours.instances import load_instance
     from pymoo_medad.problems.tours.motsp import MOTSP
     from pymoo_medad.problems.tours.synthetic import random_motsp
@@ -35,6 +36,7 @@ _HOMES = {
     "MOTSP": "problems.tours.motsp",
     "MOVRP": "problems.routing.movrp",
     "MemeticMEDAD": "algorithms.memetic",
+    "Vehicle": "problems.routing.vehicle",
     "choose": "results.choice",
     "prove_front": "exact.proof",
     "representatives": "results.choice",
@@ -57,6 +59,7 @@ __all__ = [
     "Coverage",
     "EDASampling",
     "MemeticMEDAD",
+    "Vehicle",
     "choose",
     "load_front",
     "load_instance",

@@ -62,7 +62,7 @@ def test_version_1_opens(name):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"version": 3}, "version 3"), ({"format": "x"}, "not a front"), ({"F": [[1]]}, "do not fit")],
+    [({"version": 4}, "version 4"), ({"format": "x"}, "not a front"), ({"F": [[1]]}, "do not fit")],
 )
 def test_other_json_is_refused(write, change, cause):
     document = json.loads((SAMPLES / "front_v1.json").read_bytes())

@@ -10,13 +10,19 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from llvmlite.binding import Linkage
-from numba.core import codegen, compiler, typed_passes, types
+from llvmlite import binding
+from numba.core import codegen, compiler, typed_passes, types, untyped_passes
 from numba.core.types.misc import unliteral
 from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model
 
 from pymoo_medad._jit.indexing import PlainIndexing
+
+_IDLE_PASSES = (  # for closures, array expressions and numba's own inlining, which we do not use
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.InlineInlinables,
+    typed_passes.NopythonRewrites,
+)
 
 
 class _NoMachineCode:
@@ -31,6 +37,14 @@ class _Unfinished(codegen.JITCodeLibrary):
 
     codegen: Any = _NoMachineCode()
     _finalized: bool
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.callees: list[Any] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        """Left to the kernel, or each level of calls would copy all the code below it."""
+        self.callees.append(library)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._final_module.data_layout
@@ -50,15 +64,29 @@ class _Unfinished(codegen.JITCodeLibrary):
 class _Whole(codegen.JITCodeLibrary):
     """A kernel's code, with all that it calls."""
 
+    has_long_loops = True
+
+    def add_linking_library(self, library: Any) -> None:
+        if library not in self._linking_libraries:
+            super().add_linking_library(library)
+            for callee in getattr(library, "callees", ()):
+                self.add_linking_library(callee)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._final_module.data_layout
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr:  # nobody else will call this copy
-                function.linkage = Linkage.internal
-        passes, builder = self._codegen._module_pass_manager()  # noqa: SLF001
-        passes.run(self._final_module, builder)
+            if function.linkage == binding.Linkage.linkonce_odr:  # nobody else will call this copy
+                function.linkage = binding.Linkage.internal
+        options = binding.create_pipeline_tuning_options(
+            speed_level=3 if self.has_long_loops else 2
+        )
+        options.loop_vectorization = options.loop_unrolling = self.has_long_loops
+        options.loop_interleaving = self.has_long_loops
+        options.slp_vectorization = False
+        builder = binding.create_pass_builder(self._codegen._tm, options)  # noqa: SLF001
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _Compiler(compiler.Compiler):
@@ -69,6 +97,7 @@ class _Compiler(compiler.Compiler):
         pipeline.passes = [
             (PlainIndexing if step is typed_passes.NativeLowering else step, description)
             for step, description in pipeline.passes
+            if step not in _IDLE_PASSES
         ]
         pipeline.finalize()
         return [pipeline]
@@ -77,8 +106,11 @@ class _Compiler(compiler.Compiler):
 class _KernelCompiler(_Compiler):
     """It pauses the garbage collector, which would walk the compiler's objects again and again."""
 
+    has_long_loops = True
+
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.has_long_loops = self.has_long_loops
         self.state.library.enable_object_caching()
         was_enabled = gc.isenabled()
         gc.disable()
@@ -87,6 +119,12 @@ class _KernelCompiler(_Compiler):
         finally:
             if was_enabled:
                 gc.enable()
+
+
+class _BranchyKernelCompiler(_KernelCompiler):
+    """It neither unrolls nor vectorises."""
+
+    has_long_loops = False
 
 
 class _SubroutineCompiler(_Compiler):
@@ -116,6 +154,7 @@ register_model(Subroutine)(models.OpaqueModel)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 KERNEL_OPTIONS: dict[str, Any] = {**_OPTIONS, "nogil": True, "pipeline_class": _KernelCompiler}
+BRANCHY_OPTIONS = {**KERNEL_OPTIONS, "pipeline_class": _BranchyKernelCompiler}
 _SUBROUTINE = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _SubroutineCompiler}
 
 

@@ -5,6 +5,7 @@ large tuples, such calls would be most of the code that is compiled.
 """
 
 import hashlib
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
@@ -23,6 +24,7 @@ from numba.extending import (
 )
 
 _ALIGNMENT = 8
+_MARKED: set[type] = set()
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -42,9 +44,19 @@ def by_reference(cls: _Class) -> _Class:
 
     @typeof_impl.register(cls)
     def _type_of(value: Any, context: Any) -> _Reference:
-        return _Reference(BaseTuple.from_types([numba.typeof(item) for item in value], cls))
+        kinds = [numba.typeof(item) for item in value]
+        inline = [kind.target if isinstance(kind, _Reference) else kind for kind in kinds]
+        return _Reference(BaseTuple.from_types(inline, cls))
 
+    _MARKED.add(cls)
     return cls
+
+
+@cache
+def _type_of_field(reference: _Reference, name: str) -> types.Type | None:
+    """A marked tuple lies within the one that holds it, so that no address has to be fetched."""
+    kind = dict(zip(reference.target.fields, reference.target)).get(name)
+    return _Reference(kind) if getattr(kind, "instance_class", None) in _MARKED else kind
 
 
 @register_model(_Reference)
@@ -80,10 +92,10 @@ class _Fields(AttributeTemplate):
     key = _Reference
 
     def generic_resolve(self, reference: _Reference, name: str) -> types.Type | None:
-        return dict(zip(reference.target.fields, reference.target)).get(name)
+        return _type_of_field(reference, name)
 
 
 @lower_getattr_generic(_Reference)
 def _read_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
     field = cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name))
-    return builder.load(field)
+    return field if isinstance(_type_of_field(reference, name), _Reference) else builder.load(field)

@@ -64,7 +64,12 @@ def _sampling_from_version_1(state: State) -> State:
 
 
 def _algorithm_from_version_3(state: State) -> State:
-    """Version 4 has parts that are passed in, and `eda` alone keeps its settings."""
+    """Version 4 has parts that are passed in, and `eda` alone keeps its settings.
+
+    It also lays out a routing episode's terms anew, so each annealer starts its next episode.
+    """
+    for annealer in (state.get("_stored") or {}).get("search", {}).get("annealers", []):
+        annealer["episode"] = None
     if "eda" not in state:
         return state
     kept = {name: value for name, value in state.items() if name not in ("alpha", "normalize")}

@@ -60,8 +60,8 @@ class Batch:
 
     @classmethod
     def from_plans(cls, plans: np.ndarray, data: ProblemData) -> "Batch":
-        assert data.fleet is not None
-        F, G = data.fleet.evaluate(plans)
+        assert data.routing is not None
+        F, G = data.routing.evaluate(plans)
         return cls(plans, np.ascontiguousarray(F), np.maximum(G, 0).sum(axis=1))
 
     @classmethod

@@ -21,13 +21,12 @@ from pymoo_medad.cli.solving import Job, output_suffixes
 from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.tables.schema import IGNORE
-from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.diagnosis import NONE_FOUND, why_infeasible
-from pymoo_medad.problems.routing.movrp import MOVRP
+from pymoo_medad.problems.routing.movrp import MOVRP, checked_instance
 from pymoo_medad.problems.routing.obstacles import why_impossible
 from pymoo_medad.problems.routing.reading import keywords_from_files, limits_in_units
 from pymoo_medad.problems.routing.town import delivery_day
-from pymoo_medad.problems.routing.trips import checked_fleet
+from pymoo_medad.problems.routing.vehicle_arguments import measures_of
 
 _LONGEST_SECOND_SEARCH = 5  # seconds
 _READING = ("encoding", "decimal", "place_columns", "coordinate_columns", "no_road")
@@ -43,13 +42,13 @@ def run(arguments: Namespace) -> int:
         keywords = _demo(arguments) if arguments.demo else _read(arguments)
         limits = _bind_limits(keywords, arguments.limit)
         problem = MOVRP(**keywords)
-        if cause := why_impossible(checked_fleet(problem).rules):
+        if cause := why_impossible(checked_instance(problem).rules):
             raise ValueError(cause)
         job = Job(arguments, problem, limits)
 
     origin = " + ".join(Path(name).name for name in arguments.inputs) or "synthetic demo"
     hint = "" if arguments.minimize else " (--minimize picks others)"
-    rules = plan_summary.rules_line(checked_fleet(problem).rules)
+    rules = plan_summary.rules_line(checked_instance(problem).rules)
     print_what_was_read({origin: problem}, [rules, *remarks], hint)
     warnings.filterwarnings("ignore", NONE_FOUND)  # it becomes the error
     return job.run(partial(_why_none, keywords), plan_summary.print_front)
@@ -91,9 +90,9 @@ def _demo(arguments: Namespace) -> dict[str, Any]:
 
 def _bind_limits(keywords: dict[str, Any], given: list[tuple[str, str]]) -> dict[str, float]:
     """Add to the problem the limits on measures that are no objectives, and return the others."""
-    tables = list(keywords["costs"])
+    table = measures_of(list(keywords["costs"]), keywords.get("vehicles"))
     wanted = keywords["objectives"]
-    objectives = [measures.known_name("--minimize", name, tables) for name in wanted]
+    objectives = [table.known_name("--minimize", name) for name in wanted]
     limits = tightest(
         own for pair in given for own in limits_in_units(keywords, dict([pair])).items()
     )
@@ -107,13 +106,13 @@ def _why_none(keywords: dict[str, Any], result: Result) -> str:
     best = attempts.get("X")[attempts.get("CV").argmin()]
     is_proven = getattr(result, "proven", False)
     cause = _nearest_to_limits(keywords, result)
-    cause = cause or why_infeasible(checked_fleet(result.problem), best, is_proven) or NONE_FOUND
+    cause = cause or why_infeasible(checked_instance(result.problem), best, is_proven) or NONE_FOUND
     return cause.replace(NONE_FOUND, "No feasible plan exists.") if is_proven else cause
 
 
 def _nearest_to_limits(keywords: dict[str, Any], result: Result) -> str | None:
     """A search for the limited measures tells how low they can be. A failed attempt does not."""
-    rules = checked_fleet(result.problem).rules
+    rules = checked_instance(result.problem).rules
     if not rules.limits:
         return None
     kept = {name: math.inf for name in rules.objective_names if name in ("lateness", "missed")}

@@ -9,12 +9,12 @@ from pymoo.core.result import Result
 from pymoo_medad._checks import counted
 from pymoo_medad.cli.summary import INDENT, choice_title, print_names, printable
 from pymoo_medad.formats.clock import amount_text, clock_text, duration_text
-from pymoo_medad.problems.routes import routes_of
+from pymoo_medad.problems.routing.journeys import Call, journeys_of, left_out
+from pymoo_medad.problems.routing.movrp import checked_instance
 from pymoo_medad.problems.routing.obstacles import obstacles
-from pymoo_medad.problems.routing.rules import Rules
-from pymoo_medad.problems.routing.trips import Call, checked_fleet, left_out, trip_of
+from pymoo_medad.problems.routing.rules import Rules, load_text
 from pymoo_medad.results.choice import Choice, representatives
-from pymoo_medad.results.itineraries import call_remark, trip_line
+from pymoo_medad.results.itineraries import call_name, call_remark, journey_line
 
 _N_REPRESENTATIVES = 7
 _WIDEST_NAME = 40  # that the columns after it make room for
@@ -29,8 +29,8 @@ def rules_line(rules: Rules) -> str:
         parts[0] += f" to {rules.city_names[rules.last]!r}"
     elif not rules.closed:
         parts[0] += ", not returning"
-    if rules.capacity < math.inf:
-        parts.append(f"capacity {amount_text(rules.capacity)}")
+    if rules.capacity != math.inf:
+        parts.append(f"capacity {load_text(rules.capacity)}")
     if rules.demands.any():
         parts.append(f"demands of {amount_text(rules.demands.sum())} in all")
     if rules.windows is not None:
@@ -64,7 +64,7 @@ def print_front(result: Result, choice: Choice | None) -> None:
 
 
 def _print_plans(problem: Problem, X: np.ndarray, rows: list[int], chosen: int | None) -> None:
-    rules = checked_fleet(problem).rules
+    rules = checked_instance(problem).rules
     names = [*rules.objective_names, *rules.limits, "vehicles"]
     if rules.has_timetable:
         names.append("makespan")
@@ -90,26 +90,27 @@ def _print_table(table: list[list[str]], text_columns: tuple[int, ...] = ()) -> 
 
 
 def _print_plan(problem: Problem, x: np.ndarray) -> None:
-    fleet = checked_fleet(problem)
-    rules = fleet.rules
+    instance = checked_instance(problem)
+    rules = instance.rules
     names = rules.city_names
-    routes = routes_of(problem, x)
-    trips = [trip_of(fleet, route) for route in routes]
-    if not trips:
+    journeys = journeys_of(instance, x)
+    if not journeys:
         print(f"{INDENT}No vehicle leaves the depot.")
-    for vehicle, trip in enumerate(trips, start=1):
-        print(f"\nVehicle {vehicle}: {printable(trip_line(problem, trip))}")
+    for journey in journeys:
+        print(f"\n{printable(journey.title)}: {printable(journey_line(problem, journey))}")
         if rules.has_timetable:
-            _print_table([_call_cells(rules, call) for call in trip.calls], text_columns=(1, 2, 4))
+            _print_table(
+                [_call_cells(rules, call) for call in journey.calls], text_columns=(1, 2, 4)
+            )
         else:
-            print_names([names[call.place] for call in trip.calls], " > ")
+            print_names([call_name(rules, call) for call in journey.calls], " > ")
 
-    if skipped := left_out(fleet, routes):
+    if skipped := left_out(instance, journeys):
         print(f"\nLeft out, with prizes of {amount_text(rules.prizes[skipped].sum())} in all:")
         print_names([names[stop] for stop in skipped], ", ")
         for cause in obstacles(rules).values():
             print(f"{INDENT}No plan can serve all: {printable(cause)}.")
-    if late := [call for trip in trips for call in trip.calls if call.lateness > 0]:
+    if late := [call for journey in journeys for call in journey.calls if call.lateness > 0]:
         print("\nLate:")
         unit = rules.time_unit
         print_names([f"{names[c.place]} by {duration_text(c.lateness, unit)}" for c in late], ", ")
@@ -117,7 +118,7 @@ def _print_plan(problem: Problem, x: np.ndarray) -> None:
 
 def _call_cells(rules: Rules, call: Call) -> list[str]:
     unit = rules.time_unit
-    load = f"load {amount_text(call.load)}" if rules.has_loads else ""
+    load = f"load {load_text(call.load)}" if rules.has_loads else ""
     remark = call_remark(rules, call)
-    name = rules.city_names[call.place]
-    return [clock_text(call.arrival, unit), name, rules.window_text(call.place), load, remark]
+    window = "" if call.task == "break" else rules.window_text(call.place)
+    return [clock_text(call.arrival, unit), call_name(rules, call), window, load, remark]

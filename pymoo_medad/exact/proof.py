@@ -93,11 +93,11 @@ def check_provable(problem: Problem) -> ProblemData:
     """Refuse a problem that none of the provers takes."""
     data = examine(problem)
     n = problem.n_var
-    if data.fleet is not None and data.follows_fleet:
-        if count_plans(data.fleet) > MAX_PLANS:
+    if data.routing is not None and data.follows_rules:
+        if count_plans(data.routing) > MAX_PLANS:
             raise ValueError(
                 f"a proof tries every plan, up to {MAX_PLANS:,} of them, which is eight or nine "
-                f"stops; this problem has {len(data.fleet.rules.stops)}"
+                f"stops; this problem has {len(data.routing.rules.stops)}"
             )
         return data
     if data.sums_costs and problem.n_obj <= 2:

@@ -123,8 +123,8 @@ class Prover:
 
     def _candidates(self) -> np.ndarray:
         data = self._data
-        if data.fleet is not None and data.follows_fleet:  # then they are quick to sift
-            return Batch.from_plans(all_plans(data.fleet), data).front().tours
+        if data.routing is not None and data.follows_rules:  # then they are quick to sift
+            return Batch.from_plans(all_plans(data.routing), data).front().tours
         return all_solutions(data)
 
     # Sums of edge costs over a few cities

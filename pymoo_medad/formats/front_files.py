@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymoo_medad.formats.json_sources.values import parse
+from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.spreadsheet import cell, csv_bytes, unguarded
 from pymoo_medad.formats.tables.cells import is_number
@@ -21,8 +22,9 @@ from pymoo_medad.formats.tables.numbers import read_numbers
 JSON_FORMAT = "pymoo-medad front"
 TOURS_VERSION = 1
 PLANS_VERSION = 2
+FLEETS_VERSION = 3
 # A CSV has no room for a version field; the names of its numbered columns stand for one.
-_NUMBERED = {TOURS_VERSION: "stop_{}", PLANS_VERSION: "place_{}"}
+_NUMBERED = {TOURS_VERSION: "stop_{}", PLANS_VERSION: "place_{}", FLEETS_VERSION: "step_{}"}
 
 
 @dataclass
@@ -41,6 +43,8 @@ class Front:
         From a JSON file: the algorithm, its settings, the seed and package versions.
     routes
         For each plan what `MOVRP.routes` gives, as positions in `city_names`. None for tours.
+    plans, vehicle_names
+        For each plan what `MOVRP.plan` gives, and the name of each of its vehicles.
 
     Examples
     --------
@@ -55,6 +59,8 @@ class Front:
     city_names: list[str]
     info: dict[str, Any] = field(default_factory=dict)
     routes: list[list[list[int]]] | None = None
+    plans: list[list[PlannedRoute]] | None = None
+    vehicle_names: list[list[str]] | None = None
 
 
 def numbered_headings(version: int, count: int) -> list[str]:
@@ -101,7 +107,7 @@ def json_document(source: Source) -> tuple[int, dict[str, Any]]:
     if not isinstance(document, dict) or document.pop("format", None) != JSON_FORMAT:
         raise source.error("this JSON is not a front saved by pymoo-medad")
     if (version := document.pop("version", None)) not in list(_NUMBERED):
-        known = " and ".join(map(str, _NUMBERED))
+        known = f"versions 1 to {max(_NUMBERED)}"
         raise source.error(f"it has version {version!r}, but this release reads {known}")
     return version, document
 

@@ -1,7 +1,9 @@
 """Result files of version 2: a front of plans as CSV or JSON."""
 
 import itertools
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,46 +16,74 @@ from pymoo_medad.formats.front_files import (
     name_cells,
     numbered_headings,
 )
+from pymoo_medad.formats.planned_routes import PlannedRoute, VehicleOutline, depots_of
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.spreadsheet import csv_bytes, unguarded
 
-Routes = list[list[int]]
+Routes = list[PlannedRoute]
 _END = "routes_end_at"
 
 
 @dataclass
 class SavedPlans:
-    """Places go by position in `city_names`. Routes are without their ends."""
+    """Places go by position in `city_names`."""
 
     F: np.ndarray
     routes: list[Routes]
     objective_names: list[str]
     city_names: list[str]
-    depot: int
-    end: int | None
-    """Of every route, unless they are open."""
-    vehicles: int
-    has_optional_stops: bool
+    fleet: list[VehicleOutline]
+    has_optional_stops: bool = True
     info: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def fits_version_2(self) -> bool:
+        [first, *others] = self.fleet
+        return not (others or first.name or first.reloads or first.break_order)
+
+    def _stops_of(self, routes: Routes) -> list[int]:
+        return [p for own in routes for p in own.stops if p not in self.fleet[own.vehicle].reloads]
+
+    @property
+    def _stops(self) -> set[int]:
+        return set(range(len(self.city_names))) - depots_of(self.fleet)
+
     def fault_of(self, routes: Routes) -> str | None:
-        visited = [stop for route in routes for stop in route]
-        stops = set(range(len(self.city_names))) - {self.depot, self.end}
+        visited = self._stops_of(routes)
+        stops = self._stops
         if len(set(visited) & stops) < len(visited):
             return "visits a place twice, or one that is no stop"
         if len(visited) < len(stops) and not self.has_optional_stops:
             return "leaves out a stop"
-        if len(routes) > self.vehicles or not all(routes):
-            return "has too many routes, or an empty one"
+        n_used = Counter(route.vehicle for route in routes)
+        if any(count > self.fleet[kind].number for kind, count in n_used.items()):
+            return "has too many routes"
+        for route in routes:
+            is_stop = [False, *(place in stops for place in route.stops), False]
+            if not all(a or b for a, b in itertools.pairwise(is_stop)):
+                return "has a route or a trip without stops"
+            if len(route.breaks) != len(self.fleet[route.vehicle].break_order):
+                return "has other breaks than its vehicles"
         return None
+
+    def checked(self, source: Source, table: Table) -> "SavedPlans":
+        """Of a CSV, which does not say whether stops are optional."""
+        for row, routes in zip(table.rows, self.routes):
+            if fault := self.fault_of(routes):
+                raise source.error(f"this plan {fault}", row.line)
+        n_stops = len(self._stops)
+        skips = any(len(self._stops_of(routes)) < n_stops for routes in self.routes)
+        return replace(self, has_optional_stops=skips)
 
 
 def to_csv(plans: SavedPlans) -> bytes:
     """A row lists its plan's routes in turn, each from the depot."""
     labels = name_cells(plans.city_names)
-    end = "" if plans.end is None else labels[plans.end]
+    [vehicle] = plans.fleet
+    end = "" if vehicle.end is None else labels[vehicle.end]
+    depot = labels[vehicle.start]
     listings = [
-        [labels[place] for route in routes or [[]] for place in (plans.depot, *route)]
+        [name for own in routes for name in (depot, *map(labels.__getitem__, own.stops))] or [depot]
         for routes in plans.routes
     ]
     width = max(map(len, listings), default=1)
@@ -79,62 +109,63 @@ def from_csv(source: Source, table: Table) -> SavedPlans:
         if places[:1] != [0]:
             raise source.error("this plan does not start at the depot", row.line)
         groups = itertools.groupby(places, key=lambda place: place != 0)
-        plans.append([list(route) for is_stop, route in groups if is_stop])
+        plans.append([PlannedRoute(0, list(route)) for is_stop, route in groups if is_stop])
         ends.add(row.label(n_obj))
         if len(ends) > 1:
             raise source.error("these routes end elsewhere than those above", row.line)
     end = next((numbers.setdefault(label, len(numbers)) for label in ends if label), None)
-    n_stops = len(numbers) - len({0, end} - {None})
-
+    fleet = [VehicleOutline(None, max([1, *map(len, plans)]), 0, end)]
     F, objectives = table.costs(source, n_obj)
-    saved = SavedPlans(
-        F=F,
-        routes=plans,
-        objective_names=objectives,
-        city_names=[unguarded(name) for name in numbers],
-        depot=0,
-        end=end,
-        vehicles=max(map(len, plans), default=1),
-        has_optional_stops=any(sum(map(len, routes)) < n_stops for routes in plans),
-    )
-    for row, routes in zip(table.rows, plans):
-        if fault := saved.fault_of(routes):
-            raise source.error(f"this plan {fault}", row.line)
-    return saved
+    names = [unguarded(name) for name in numbers]
+    return SavedPlans(F, plans, objectives, names, fleet).checked(source, table)
 
 
 def to_json(plans: SavedPlans) -> bytes:
+    [vehicle] = plans.fleet
     fields = {
         "objective_names": plans.objective_names,
         "city_names": plans.city_names,
-        "depot": plans.depot,
-        "end": plans.end,
-        "vehicles": plans.vehicles,
+        "depot": vehicle.start,
+        "end": vehicle.end,
+        "vehicles": vehicle.number,
         "has_optional_stops": plans.has_optional_stops,
     }
-    tables = {"F": plans.F.tolist(), "routes": plans.routes}
+    tables = {
+        "F": plans.F.tolist(),
+        "routes": [[own.stops for own in plan] for plan in plans.routes],
+    }
     return json_bytes(PLANS_VERSION, plans.info | fields, tables)
 
 
 def from_json(source: Source, document: dict[str, Any]) -> SavedPlans:
+    def routes_in(n_places: int) -> tuple[list[VehicleOutline], list[Routes]]:
+        routes = [
+            [PlannedRoute(0, [whole(stop, n_places) for stop in route]) for route in plan]
+            for plan in document.pop("routes")
+        ]
+        count = whole(document.pop("vehicles"), np.inf)
+        depot = whole(document.pop("depot"), n_places)
+        end = document.pop("end")
+        end = None if end is None else whole(end, n_places)
+        return [VehicleOutline(None, count, depot, end)], routes
+
+    return read_json(source, document, routes_in)
+
+
+def read_json(
+    source: Source,
+    document: dict[str, Any],
+    routes_in: Callable[[int], tuple[list[VehicleOutline], list[Routes]]],
+) -> SavedPlans:
+    """`routes_in` takes its own keys out of the document, given the number of places."""
     try:
         objectives = [str(name) for name in document.pop("objective_names")]
         names = [str(name) for name in document.pop("city_names")]
-        routes = [
-            [[_whole(stop, len(names)) for stop in route] for route in plan]
-            for plan in document.pop("routes")
-        ]
-        end = document.pop("end")
+        [first, *others], routes = routes_in(len(names))
+        F = np.array(document.pop("F"), dtype=float).reshape(len(routes), len(objectives))
+        has_optional_stops = document.pop("has_optional_stops") is True
         plans = SavedPlans(
-            F=np.array(document.pop("F"), dtype=float).reshape(len(routes), len(objectives)),
-            routes=routes,
-            objective_names=objectives,
-            city_names=names,
-            depot=_whole(document.pop("depot"), len(names)),
-            end=None if end is None else _whole(end, len(names)),
-            vehicles=_whole(document.pop("vehicles"), np.inf),
-            has_optional_stops=document.pop("has_optional_stops") is True,
-            info=document,
+            F, routes, objectives, names, [first, *others], has_optional_stops, document
         )
     except KeyError as error:
         raise source.error(f"{error} is missing") from None
@@ -146,7 +177,7 @@ def from_json(source: Source, document: dict[str, Any]) -> SavedPlans:
     return plans
 
 
-def _whole(value: Any, above: float) -> int:
+def whole(value: Any, above: float) -> int:
     if isinstance(value, bool) or value != int(value) or not 0 <= value < above:
         raise ValueError(value)
     return int(value)

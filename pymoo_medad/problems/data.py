@@ -13,8 +13,8 @@ from pymoo_medad import _checks
 from pymoo_medad._jit import read_only
 from pymoo_medad.problems.costs import as_costs, is_symmetric
 from pymoo_medad.problems.labelled import align, order_of
-from pymoo_medad.problems.routing.fleet import Fleet
-from pymoo_medad.problems.routing.movrp import fleet_of, has_stock_evaluation
+from pymoo_medad.problems.routing.instance import RoutingInstance
+from pymoo_medad.problems.routing.movrp import has_stock_evaluation, instance_of
 from pymoo_medad.problems.tours.constraints import TourConstraints
 from pymoo_medad.problems.tours.kernels import standardize, standardize_and_sum
 from pymoo_medad.problems.tours.limits import breaches
@@ -42,10 +42,10 @@ class ProblemData:
     symmetric: bool
     """Besides, each edge costs the same both ways."""
     has_forbidden_edges: bool
-    fleet: Fleet | None = None
+    routing: RoutingInstance | None = None
     """The rules of a `MOVRP`, unless it is only a tour."""
-    follows_fleet: bool = False
-    """The objectives and constraints are those of `fleet`, and no others."""
+    follows_rules: bool = False
+    """The objectives and constraints are those of `routing`, and no others."""
     limits: np.ndarray | None = None
     """The most of each objective, if an `MOTSP` has a region of interest."""
 
@@ -145,16 +145,16 @@ def examine(
 ) -> ProblemData:
     """Check that the problem can be solved here. `prior` and `labels` are from `as_prior`."""
     check_is_permutation_problem(problem)
-    fleet = fleet_of(problem)
-    follows_fleet = has_stock_evaluation(problem)
-    if fleet is None:
+    routing = instance_of(problem)
+    follows_rules = has_stock_evaluation(problem)
+    if routing is None:
         sums_costs = sums_edge_costs(problem)
         costs = _own_costs(problem)
         constraints = constraints_of(problem)
     else:
-        costs = fleet.tour_costs if follows_fleet else None
+        costs = routing.tour_costs if follows_rules else None
         sums_costs = costs is not None
-        constraints = _constraints_of_fleet(fleet, is_tour=sums_costs)
+        constraints = _constraints_of_plans(routing, is_tour=sums_costs)
     if costs is not None:
         has_other_size = costs.shape[1:] != (problem.n_var, problem.n_var)
         if has_other_size or (sums_costs and len(costs) != problem.n_obj):
@@ -162,7 +162,7 @@ def examine(
         costs = read_only(costs)
     matrices = [] if costs is None else [costs]
     if prior is None:
-        prior = costs if fleet is None or sums_costs else fleet.prior
+        prior = costs if routing is None or sums_costs else routing.prior
     else:
         prior = _fitted_prior(problem, prior, labels)
         matrices.append(prior)
@@ -173,18 +173,18 @@ def examine(
         sums_costs=sums_costs,
         symmetric=sums_costs and is_symmetric(matrices[0]),
         has_forbidden_edges=any(each.max() == np.inf for each in matrices),
-        fleet=None if sums_costs else fleet,
-        follows_fleet=follows_fleet and not sums_costs,
+        routing=None if sums_costs else routing,
+        follows_rules=follows_rules and not sums_costs,
         limits=limits_of(problem),
     )
 
 
-def _constraints_of_fleet(fleet: Fleet, is_tour: bool) -> TourConstraints:
+def _constraints_of_plans(routing: RoutingInstance, is_tour: bool) -> TourConstraints:
     """A plan is read round from the depot, so it may be turned to start there."""
-    rules = fleet.rules
-    if is_tour:
-        return TourConstraints(fleet.encoding.size, rules.closed, rules.depot, rules.last)
-    return TourConstraints(fleet.encoding.size, closed=True, first=rules.depot)
+    vehicle = routing.rules.fleet[0]
+    is_closed = vehicle.end == vehicle.start or not is_tour
+    last = None if is_closed else vehicle.end
+    return TourConstraints(routing.encoding.size, is_closed, vehicle.start, last)
 
 
 def check_is_permutation_problem(problem: Any) -> None:

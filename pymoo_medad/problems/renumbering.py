@@ -1,14 +1,26 @@
 """Fitting a loaded front to a problem, which may list the same places in another order."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.front_files import Front
+from pymoo_medad.formats.planned_routes import (
+    PlannedRoute,
+    VehicleOutline,
+    breaks_by_position,
+    kind_labelled,
+    labels_in_use,
+)
 from pymoo_medad.formats.source import LOGGER
 from pymoo_medad.problems.names import city_names, solution_word
+from pymoo_medad.problems.routing.movrp import checked_instance
+from pymoo_medad.problems.routing.rules import Rules
 
 
 def fitted(front: Front, problem: Problem) -> Front:
@@ -21,17 +33,51 @@ def fitted(front: Front, problem: Problem) -> Front:
         X = positions_among(names, front.city_names)[front.X] if len(front.X) > 0 else front.X
         return replace(front, X=X.reshape(-1, len(names)), city_names=names)
 
-    # A front for a larger fleet has plans for a smaller one too.
-    fitting = [row for row, routes in enumerate(front.routes) if len(routes) <= problem.vehicles]
-    if 0 < len(fitting) < len(front.routes):
-        LOGGER.info("%d saved plans need more vehicles", len(front.routes) - len(fitting))
-        front = replace(front, F=front.F[fitting], routes=[front.routes[row] for row in fitting])
-    assert front.routes is not None
+    assert front.plans is not None and front.vehicle_names is not None
+    rules = checked_instance(problem).rules
     visited = sorted({stop for routes in front.routes for route in routes for stop in route})
     moved = dict(zip(visited, _positions(names, [front.city_names[stop] for stop in visited])))
-    plans = [[[moved[stop] for stop in route] for route in routes] for routes in front.routes]
+    plans = [
+        [
+            for_vehicle(rules, label, [moved[stop] for stop in route.stops], route.breaks)
+            for label, route in zip(labels, routes)
+        ]
+        for labels, routes in zip(front.vehicle_names, front.plans)
+    ]
+    # A front for a larger fleet has plans for a smaller one too.
+    rows = [row for row, routes in enumerate(plans) if _has_vehicles_for(rules, routes)]
+    if 0 < len(rows) < len(plans):
+        LOGGER.info("%d saved plans need more vehicles", len(plans) - len(rows))
+        front = replace(front, F=front.F[rows])
+        plans = [plans[row] for row in rows]
     X = np.array([problem.encode(routes) for routes in plans], dtype=np.int64)
-    return replace(front, X=X.reshape(-1, problem.n_var), city_names=names, routes=plans)
+    X = X.reshape(-1, problem.n_var)
+    return with_plans(
+        replace(front, X=X, city_names=names), rules.outlines, [*map(problem.plan, X)]
+    )
+
+
+def with_plans(front: Front, fleet: list[VehicleOutline], plans: list[list[PlannedRoute]]) -> Front:
+    routes = [[route.stops for route in plan] for plan in plans]
+    labels = [labels_in_use(fleet, plan) for plan in plans]
+    return replace(front, routes=routes, plans=plans, vehicle_names=labels)
+
+
+def for_vehicle(
+    rules: Rules, label: str, stops: list[Any], legs: Sequence[int | None]
+) -> tuple[int | str, list[Any], Sequence[int | None]]:
+    """A route as `encode` takes it. Like vehicles without a name stand for any."""
+    [first, *others] = rules.outlines
+    is_any = not others and (first.name is None or label.isdecimal())
+    kind = 0 if is_any else kind_labelled(rules.outlines, label)
+    if kind is None:
+        return label, stops, ()
+    return kind, stops, breaks_by_position(rules.outlines[kind], legs)
+
+
+def _has_vehicles_for(rules: Rules, routes: list[Any]) -> bool:
+    n_used = Counter(kind for kind, _, _ in routes)
+    return all(isinstance(k, int) and n <= rules.fleet[k].count for k, n in n_used.items())
 
 
 def positions_among(names: list[str], labels: list[str]) -> np.ndarray:

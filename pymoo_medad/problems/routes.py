@@ -1,6 +1,6 @@
 """The routes that a solution stands for. Exports, maps and summaries know solutions only so."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.meta import Meta
@@ -15,9 +15,11 @@ class Route(NamedTuple):
     """What one traveller does."""
 
     stops: np.ndarray
-    """The places that are visited, in order, each once."""
+    """The places that are visited, in order."""
     closed: bool
     """Whether the traveller then returns to the first."""
+    journey: Any = None
+    """Of a vehicle, with its name, its times and its own costs."""
 
     @property
     def path(self) -> np.ndarray:
@@ -29,6 +31,12 @@ class Route(NamedTuple):
     def legs(self, matrix: np.ndarray) -> np.ndarray:
         """What each leg costs."""
         return matrix[self.path[:-1], self.path[1:]]
+
+    def costs(self, problem: Problem) -> dict[str, np.ndarray]:
+        """Of each leg, by table. A vehicle may have tables of its own."""
+        tables = leg_costs(problem)
+        own = tables.values() if self.journey is None else self.journey.vehicle.tables
+        return {name: self.legs(matrix) for name, matrix in zip(tables, own)}
 
 
 def routes_of(problem: Problem, solution: np.ndarray) -> list[Route]:

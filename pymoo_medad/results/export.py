@@ -13,7 +13,8 @@ from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.routing.solutions import write_solution
 from pymoo_medad.formats.tsplib.tours import write_tour
 from pymoo_medad.problems.names import city_names, solution_word
-from pymoo_medad.problems.routes import Route, leg_costs, routes_of
+from pymoo_medad.problems.routes import Route, routes_of
+from pymoo_medad.problems.routing.movrp import checked_instance
 from pymoo_medad.results import geography, itineraries
 
 Writer = Callable[[Problem, list[Route]], bytes]
@@ -64,9 +65,9 @@ def check_route_file(path: str | PathLike[str], problem: Problem) -> str:
 
 def _check_roads(problem: Problem, route: Route) -> None:
     names = city_names(problem)
-    matrices = leg_costs(problem).values()
-    for s, t in itertools.pairwise(route.path):
-        if any(matrix[s, t] == np.inf for matrix in matrices):
+    costs = route.costs(problem).values()
+    for leg, (s, t) in enumerate(itertools.pairwise(route.path)):
+        if any(own[leg] == np.inf for own in costs):
             edge = f"{names[s]!r} to {names[t]!r}"
             raise ValueError(f"the {solution_word(problem)} takes the forbidden edge {edge}")
 
@@ -77,10 +78,14 @@ def _tsplib_tour(problem: Problem, routes: list[Route]) -> bytes:
 
 
 def _vrplib_solution(problem: Problem, routes: list[Route]) -> bytes:
-    """Its cost is the first table's total."""
-    end = None if problem.last is None else -1
-    stops = [route.stops[1:end].tolist() for route in routes]
-    return write_solution(stops, sum(route.legs(problem.costs[0]).sum() for route in routes))
+    """Route k is for vehicle k. The cost is the first table's total."""
+    stops: list[list[int]] = []
+    for route in routes:
+        kinds_before = checked_instance(problem).rules.fleet[: route.journey.route.vehicle]
+        stops += [[]] * (sum(vehicle.count for vehicle in kinds_before) - len(stops))
+        stops.append(route.journey.route.stops)
+    first = problem.table_names[0]
+    return write_solution(stops, sum(route.costs(problem)[first].sum() for route in routes))
 
 
 _ON_EARTH: dict[str, Writer] = {".gpx": geography.to_gpx, ".geojson": geography.to_geojson}

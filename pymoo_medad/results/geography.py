@@ -12,10 +12,10 @@ from pymoo_medad.formats.antimeridian import cut_at_antimeridian, wrapped
 from pymoo_medad.formats.clock import clock_text
 from pymoo_medad.formats.own_files import CREATOR
 from pymoo_medad.problems.names import city_names
-from pymoo_medad.problems.routes import Route, leg_costs
-from pymoo_medad.problems.routing.fleet import Fleet
-from pymoo_medad.problems.routing.movrp import fleet_of
-from pymoo_medad.problems.routing.trips import left_out, trip_of
+from pymoo_medad.problems.routes import Route
+from pymoo_medad.problems.routing.journeys import Journey, left_out
+from pymoo_medad.problems.routing.movrp import instance_of
+from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.results.itineraries import tidy
 
 Feature = dict[str, Any]
@@ -34,47 +34,52 @@ def gpx_points(problem: Problem) -> list[str]:
     return list(map(gpx.route_point, city_names(problem), *np.asarray(positions_of(problem)).T))
 
 
-def route_title(problem: Problem, number: int) -> str | None:
-    return None if fleet_of(problem) is None else f"Vehicle {number + 1}"
-
-
 def to_gpx(problem: Problem, routes: list[Route]) -> bytes:
     points = gpx_points(problem)
     paths = [[points[place] for place in route.path] for route in routes]
-    return gpx.document([(route_title(problem, k), path) for k, path in enumerate(paths)])
+    return gpx.document(
+        [(own.journey and own.journey.title, path) for own, path in zip(routes, paths)]
+    )
 
 
 def to_geojson(problem: Problem, routes: list[Route]) -> bytes:
     names = city_names(problem)
     lon_lat = np.asarray(positions_of(problem))
-    fleet = fleet_of(problem)
+    instance = instance_of(problem)
 
     def point(place: int, properties: dict[str, Any]) -> Feature:
         return _feature("Point", lon_lat[place].tolist(), {"name": names[place], **properties})
 
     features = []
-    for number, route in enumerate(routes):
-        own = {name: tidy(math.fsum(route.legs(m))) for name, m in leg_costs(problem).items()}
-        if fleet is None:
+    for route in routes:
+        own = {name: tidy(math.fsum(legs)) for name, legs in route.costs(problem).items()}
+        if instance is None:
             visits = [{"stop": k + 1} for k in range(len(route.stops))]
         else:
-            own["vehicle"] = number + 1
-            visits = _visits(fleet, route, number + 1)
+            own["vehicle"] = route.journey.key
+            visits = _visits(instance.rules, route.journey)
         features.append(_line(lon_lat[route.path], own))
         features += map(point, route.stops, visits)
-    if fleet is not None:
-        features += [point(stop, {"vehicle": None}) for stop in left_out(fleet, routes)]
+    if instance is not None:
+        skipped = left_out(instance, [route.journey for route in routes])
+        features += [point(stop, {"vehicle": None}) for stop in skipped]
     document = {"type": "FeatureCollection", "generator": CREATOR, "features": features}
     return json.dumps(document).encode() + b"\n"
 
 
-def _visits(fleet: Fleet, route: Route, vehicle: int) -> list[dict[str, Any]]:
-    visits = []
-    for number, call in enumerate(trip_of(fleet, route).calls):
-        visit: dict[str, Any] = {"vehicle": vehicle, "stop": number}
-        if fleet.rules.has_timetable:
-            visit["arrival"] = clock_text(call.arrival, fleet.rules.time_unit)
-        visits.append(visit)
+def _visits(rules: Rules, journey: Journey) -> list[dict[str, Any]]:
+    """A break has no position, so it goes with the place that the vehicle has left."""
+    visits: list[dict[str, Any]] = []
+    for call in journey.calls:
+        time = clock_text(call.arrival, rules.time_unit)
+        if call.task == "break":
+            visits[-1].setdefault("breaks after", []).append(time)
+            continue
+        visits.append({"vehicle": journey.key, "stop": len(visits)})
+        if rules.has_timetable:
+            visits[-1]["arrival"] = time
+        if rules.has_reloads:
+            visits[-1]["task"] = call.task
     return visits
 
 

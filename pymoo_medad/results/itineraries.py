@@ -1,20 +1,24 @@
 """A tour or a plan as a table, with a row for each call."""
 
+import itertools
 import math
+from collections import Counter
 from datetime import timedelta
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_medad._checks import counted
-from pymoo_medad.formats.clock import SECONDS_IN, amount_text, clock_text, duration_text
+from pymoo_medad.formats.clock import SECONDS_IN, clock_text, duration_text
 from pymoo_medad.formats.cost_data import distinct
 from pymoo_medad.formats.spreadsheet import Value, cell, csv_bytes, xlsx_bytes
 from pymoo_medad.formats.units import UNITS
 from pymoo_medad.problems.names import city_names
 from pymoo_medad.problems.routes import Route, leg_costs
-from pymoo_medad.problems.routing.rules import Rules
-from pymoo_medad.problems.routing.trips import Call, Trip, checked_fleet, left_out, trip_of
+from pymoo_medad.problems.routing.journeys import Call, Journey, left_out
+from pymoo_medad.problems.routing.measures import WORK
+from pymoo_medad.problems.routing.movrp import checked_instance
+from pymoo_medad.problems.routing.rules import Rules, load_text
 
 _NUMBER_FORMAT = ".15g"  # two digits short of a float's, which hides the noise of decimal sums
 _MOST_SECONDS = 1e11  # that a spreadsheet shows as a time
@@ -52,10 +56,10 @@ def plan_csv(problem: Problem, routes: list[Route]) -> bytes:
 
 
 def plan_xlsx(problem: Problem, routes: list[Route]) -> bytes:
-    fleet = checked_fleet(problem)
-    rules = fleet.rules
+    instance = checked_instance(problem)
+    rules = instance.rules
     sheets = {"itinerary": _plan_table(problem, routes)}
-    if skipped := left_out(fleet, routes):
+    if skipped := left_out(instance, [route.journey for route in routes]):
         sheets["left out"] = [["place", "prize"]]
         for stop in skipped:
             sheets["left out"].append([rules.city_names[stop], _number(rules.prizes[stop])])
@@ -63,60 +67,66 @@ def plan_xlsx(problem: Problem, routes: list[Route]) -> bytes:
 
 
 def _plan_table(problem: Problem, routes: list[Route]) -> list[list[Value]]:
-    fleet = checked_fleet(problem)
-    table = [plan_header(fleet.rules)]
-    for vehicle, route in enumerate(routes, start=1):
-        table += [[vehicle, *row] for row in trip_rows(fleet.rules, trip_of(fleet, route))]
+    rules = checked_instance(problem).rules
+    table = [plan_header(rules)]
+    for route in routes:
+        table += [[route.journey.key, *row] for row in journey_rows(rules, route.journey)]
     return table
 
 
 def plan_header(rules: Rules) -> list[Value]:
     """A table that has the name of another column is numbered."""
-    nothing = Trip([], dict.fromkeys(rules.table_names, np.empty(0)))
-    headings = ["vehicle", *_call_columns(rules, nothing), *_cost_headings(rules.table_names)]
+    headings = ["vehicle", *_call_columns(rules, [], 0.0), *_cost_headings(rules.table_names)]
     return [*distinct(headings)]
 
 
-def trip_rows(rules: Rules, trip: Trip) -> list[list[Value]]:
+def journey_rows(rules: Rules, journey: Journey) -> list[list[Value]]:
     """Without the first column, the vehicle."""
-    columns = list(_call_columns(rules, trip).values())
-    for legs in trip.legs.values():
+    latest = _latest_departure(rules, journey)
+    columns = list(_call_columns(rules, journey.calls, latest).values())
+    for legs in journey.legs.values():
         columns += [[*map(_number, legs)], [*map(_number, legs.cumsum())]]
     return [list(row) for row in zip(*columns)]
 
 
-def _call_columns(rules: Rules, trip: Trip) -> dict[str, list[Value]]:
-    """Those that say something for this problem, by heading."""
+def _call_columns(rules: Rules, calls: list[Call], latest: float) -> dict[str, list[Value]]:
+    """Those that say something for this problem, by heading. A break has no number or place."""
     unit = rules.time_unit
-    calls = trip.calls
     in_minutes = "" if unit is None else " (min)"
+    numbers = itertools.count()
     columns: dict[str, list[Value]] = {
-        "stop": list(range(len(calls))),
-        "place": [rules.city_names[call.place] for call in calls],
-        "arrival": [_moment(call.arrival, unit) for call in calls],
+        "stop": [None if call.task == "break" else next(numbers) for call in calls],
+        "place": [None if call.task == "break" else rules.city_names[call.place] for call in calls],
     }
-    if rules.windows is not None:
+    if rules.has_breaks or rules.has_reloads:
+        columns["task"] = [call.task for call in calls]
+    columns["arrival"] = [_moment(call.arrival, unit) for call in calls]
+    if rules.windows is not None or rules.releases is not None:
         columns[f"wait{in_minutes}"] = [_span(call.wait, unit) for call in calls]
         columns["start"] = [_moment(call.start, unit) for call in calls]
     if rules.has_timetable:
         columns["departure"] = [_moment(call.departure, unit) for call in calls]
         columns["latest departure"] = [
-            None if k else _moment(_latest_departure(trip, unit), unit) for k in range(len(calls))
+            None if k else _moment(latest, unit) for k in range(len(calls))
         ]
     if rules.windows is not None:
         columns["opens"] = [_moment(call.opens, unit) for call in calls]
         columns["closes"] = [_moment(call.closes, unit) for call in calls]
+    if rules.has_closings:
         columns[f"lateness{in_minutes}"] = [_span(call.lateness, unit) for call in calls]
-    if rules.has_loads:
-        columns["load"] = [_number(call.load) for call in calls]
+    for kind in range(rules.n_loads if rules.has_loads else 0):
+        heading = f"load {kind + 1}" if rules.n_loads > 1 else "load"
+        columns[heading] = [_number(call.load[kind]) for call in calls]
     return columns
 
 
-def trip_line(problem: Problem, trip: Trip) -> str:
-    rules = checked_fleet(problem).rules
-    parts = [counted(len(trip.calls) - (1 if rules.end is None else 2), "stop")]
-    units = getattr(problem, "cost_units", None) or [None] * len(trip.legs)
-    for (name, legs), unit in zip(trip.legs.items(), units):
+def journey_line(problem: Problem, journey: Journey) -> str:
+    rules = checked_instance(problem).rules
+    tasks = Counter(call.task for call in journey.calls)
+    parts = [counted(tasks["stop"], "stop")]
+    parts += [counted(tasks[task], task) for task in ("reload", "break") if tasks[task]]
+    units = getattr(problem, "cost_units", None) or [None] * len(journey.legs)
+    for (name, legs), unit in zip(journey.legs.items(), units):
         total = rules.measure_text(name, legs.sum())
         if name == rules.travel_time and rules.time_unit is not None:
             parts.append(f"driving {total}")
@@ -124,27 +134,37 @@ def trip_line(problem: Problem, trip: Trip) -> str:
             parts.append(f"{name} {total}")
         else:
             parts.append(f"{name} {total} {unit}")
+    shown = [*["work"] * (WORK in rules.measured), *journey.vehicle.rates]
+    parts += [f"{name} {rules.measure_text(name, journey.measures[name])}" for name in shown]
     if rules.has_loads:
-        room = f" of {amount_text(rules.capacity)}" if rules.capacity < math.inf else ""
-        parts.append(f"load {amount_text(trip.peak_load)}{room}")
-    unit = rules.time_unit
-    if rules.has_timetable and (latest := _latest_departure(trip, unit)) > trip.calls[0].departure:
-        parts.append(f"may leave as late as {clock_text(latest, unit)}")
+        capacity = journey.vehicle.capacity
+        room = f" of {load_text(capacity)}" if np.isfinite(capacity).any() else ""
+        parts.append(f"load {load_text(journey.peak_load)}{room}")
+    latest = _latest_departure(rules, journey)
+    if rules.has_timetable and latest > journey.calls[0].departure:
+        parts.append(f"may leave as late as {clock_text(latest, rules.time_unit)}")
     return ", ".join(parts)
 
 
+def call_name(rules: Rules, call: Call) -> str:
+    if call.task == "break":
+        return f"Break of {duration_text(call.departure - call.start, rules.time_unit)}"
+    return rules.city_names[call.place] + " (reload)" * (call.task == "reload")
+
+
 def call_remark(rules: Rules, call: Call) -> str:
-    if call.wait > 0:
-        return f"waits {duration_text(call.wait, rules.time_unit)}"
-    return f"late by {duration_text(call.lateness, rules.time_unit)}" if call.lateness > 0 else ""
+    if call.lateness > 0:
+        return f"late by {duration_text(call.lateness, rules.time_unit)}"
+    return f"waits {duration_text(call.wait, rules.time_unit)}" if call.wait > 0 else ""
 
 
-def _latest_departure(trip: Trip, unit: str | None) -> float:
+def _latest_departure(rules: Rules, journey: Journey) -> float:
     """On a clock it is rounded down to the minute, so that it still holds."""
-    if unit is None:
-        return trip.latest_departure
-    minutes = math.floor(trip.latest_departure * SECONDS_IN[unit] / 60 + _NOISE)
-    return max(60 * minutes / SECONDS_IN[unit], trip.calls[0].departure)
+    unit = rules.time_unit
+    if unit is None or not math.isfinite(journey.latest_departure):
+        return journey.latest_departure
+    minutes = math.floor(journey.latest_departure * SECONDS_IN[unit] / 60 + _NOISE)
+    return max(60 * minutes / SECONDS_IN[unit], journey.calls[0].departure)
 
 
 def _number(value: float) -> float | None:

@@ -13,9 +13,9 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from pymoo_medad._checks import name_key
-from pymoo_medad.formats import front_files, plan_front_files
+from pymoo_medad.formats import fleet_front_files, front_files, plan_front_files
 from pymoo_medad.formats.atomic import write_atomically
-from pymoo_medad.formats.front_files import PLANS_VERSION, Front
+from pymoo_medad.formats.front_files import FLEETS_VERSION, PLANS_VERSION, Front
 from pymoo_medad.formats.options import ROUNDINGS
 from pymoo_medad.formats.plan_front_files import SavedPlans
 from pymoo_medad.formats.routing.solutions import is_solution, read_itinerary, read_solution
@@ -26,15 +26,17 @@ from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tsplib.document import is_tsplib
 from pymoo_medad.formats.tsplib.tours import read_tours, tsplib_numbers
 from pymoo_medad.problems.names import city_names, objective_names, solution_word
-from pymoo_medad.problems.renumbering import fitted, positions_among
+from pymoo_medad.problems.renumbering import fitted, for_vehicle, positions_among, with_plans
 from pymoo_medad.problems.routes import objectives_of
 from pymoo_medad.problems.routing.encoding import encode, encoding_for
 from pymoo_medad.problems.routing.movrp import has_stock_evaluation, rules_of
+from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.tours.motsp import constraints_of, sums_edge_costs
 from pymoo_medad.results.description import describe
 
 SUFFIXES = (".csv", ".json")
 _COST_TOLERANCE = 1e-5
+_OF_PLANS: dict[int, Any] = {PLANS_VERSION: plan_front_files, FLEETS_VERSION: fleet_front_files}
 
 
 def save_front(path: str | PathLike[str], result: Result) -> None:
@@ -78,16 +80,15 @@ def front_bytes(result: Result, suffix: str) -> bytes:
         return front_files.to_csv(front) if suffix == ".csv" else front_files.to_json(front)
     plans = SavedPlans(
         F=front.F,
-        routes=[problem.routes(x) for x in front.X],
+        routes=[problem.plan(x) for x in front.X],
         objective_names=front.objective_names,
         city_names=front.city_names,
-        depot=rules.depot,
-        end=rules.end,
-        vehicles=rules.vehicles,
+        fleet=rules.outlines,
         has_optional_stops=rules.has_optional_stops,
         info=front.info,
     )
-    return plan_front_files.to_csv(plans) if suffix == ".csv" else plan_front_files.to_json(plans)
+    files = _OF_PLANS[PLANS_VERSION if plans.fits_version_2 else FLEETS_VERSION]
+    return bytes(files.to_csv(plans) if suffix == ".csv" else files.to_json(plans))
 
 
 def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Front:
@@ -106,7 +107,8 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
     Returns
     -------
     Front
-        It has `F`, `X`, `objective_names`, `city_names`, `info`, and for plans `routes`.
+        It has `F`, `X`, `objective_names`, `city_names`, `info`, and for plans `routes`, `plans`
+        and `vehicle_names`.
 
     Examples
     --------
@@ -121,7 +123,7 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
     elif source.data.startswith(workbook.MAGIC):
         sheets = workbook.read_sheets(source)
         if (routes := read_itinerary(sheets[0])) is not None:
-            return _load_plan(source, problem, routes)
+            return _load_itinerary(source, problem, routes)
         sheet, *others = [grid for grid in sheets if len(grid.rows[-1].cells) > 1] or sheets
         if others:
             raise source.error("several sheets hold tables; keep only the front")
@@ -133,7 +135,7 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
     elif is_tsplib(source):
         return _load_tours(source, problem)
     elif (routes := read_itinerary(grid := text_grid(source))) is not None:
-        return _load_plan(source, problem, routes)
+        return _load_itinerary(source, problem, routes)
     else:
         front = _from_csv(source, grid)
     with _blaming(source):
@@ -152,25 +154,25 @@ def _blaming(source: Source) -> Iterator[None]:
 
 def _from_csv(source: Source, grid: Grid) -> Front:
     table = front_files.table_in(source, grid)
-    if table.version == PLANS_VERSION:
-        return _encoded(plan_front_files.from_csv(source, table))
+    if table.version in _OF_PLANS:
+        return _encoded(_OF_PLANS[table.version].from_csv(source, table))
     return front_files.from_csv(source, table)
 
 
 def _from_json(source: Source) -> Front:
     version, document = front_files.json_document(source)
-    if version == PLANS_VERSION:
-        return _encoded(plan_front_files.from_json(source, document))
+    if version in _OF_PLANS:
+        return _encoded(_OF_PLANS[version].from_json(source, document))
     return front_files.from_json(source, document)
 
 
 def _encoded(plans: SavedPlans) -> Front:
-    last = None if plans.end == plans.depot else plans.end
-    n_places = len(plans.city_names)
-    encoding = encoding_for(n_places, plans.vehicles, plans.depot, last, plans.has_optional_stops)
+    n_places = max(len(plans.city_names), 1)  # an empty CSV names none
+    encoding = encoding_for(n_places, plans.fleet, plans.has_optional_stops)
     X = np.array([encode(encoding, routes) for routes in plans.routes], dtype=np.int64)
     X = X.reshape(len(plans.F), encoding.size)
-    return Front(plans.F, X, plans.objective_names, plans.city_names, plans.info, plans.routes)
+    front = Front(plans.F, X, plans.objective_names, plans.city_names, plans.info)
+    return with_plans(front, plans.fleet, plans.routes)
 
 
 def _with_true_costs(source: Source, front: Front, problem: Problem) -> Front:
@@ -185,8 +187,12 @@ def _with_true_costs(source: Source, front: Front, problem: Problem) -> Front:
 
 def _load_solution(source: Source, problem: Problem | None) -> Front:
     routes, stated = read_solution(source)
-    front = _load_plan(source, problem, routes)
+    rules = _rules_for_a_plan(source, problem)
     assert problem is not None
+    # Route k is for vehicle k.
+    firsts = np.cumsum([vehicle.count for vehicle in rules.fleet[:-1]])
+    kinds = np.searchsorted(firsts, np.arange(len(routes)), side="right").tolist()
+    front = _one_plan(source, problem, list(zip(kinds, routes)))
     cost = problem.measures(front.X[0])[problem.table_names[0]]
     if stated is not None and not np.isclose(cost, stated, rtol=_COST_TOLERANCE, atol=0.006):
         ways = " or ".join(f"rounding={way!r}" for way in (False, *ROUNDINGS))
@@ -198,19 +204,38 @@ def _load_solution(source: Source, problem: Problem | None) -> Front:
     return front
 
 
-def _load_plan(source: Source, problem: Problem | None, routes: Sequence[Sequence[Any]]) -> Front:
+def _rules_for_a_plan(source: Source, problem: Problem | None) -> Rules:
     rules = None if problem is None else rules_of(problem)
-    if problem is None or rules is None:
+    if rules is None:
         raise source.error("it holds one plan without its costs; pass its MOVRP too")
-    ends = {name_key(rules.city_names[end]) for end in (rules.depot, rules.last) if end is not None}
+    return rules
+
+
+def _load_itinerary(
+    source: Source, problem: Problem | None, routes: dict[str, list[str | None]]
+) -> Front:
+    rules = _rules_for_a_plan(source, problem)
+    depots = {name_key(rules.city_names[depot]) for depot in rules.depots}
+    planned = []
+    for label, calls in routes.items():
+        stops: list[str] = []
+        legs = []
+        for place in calls:
+            if place is None:
+                legs.append(len(stops))
+            elif name_key(place) not in depots or (stops and rules.has_reloads):
+                stops.append(place)
+        while stops and name_key(stops[-1]) in depots:
+            stops.pop()
+        planned.append(for_vehicle(rules, label, stops, legs))
+    return _one_plan(source, problem, planned)
+
+
+def _one_plan(source: Source, problem: Problem, routes: Sequence[Any]) -> Front:
     with _blaming(source):
-        stops = [
-            [stop for stop in route if name_key(str(stop)) not in ends or isinstance(stop, int)]
-            for route in routes
-        ]
-        X = problem.encode(stops)[None]
-    names = objective_names(problem), city_names(problem)
-    return Front(objectives_of(problem, X), X, *names, routes=[problem.routes(X[0])])
+        X = problem.encode(routes)[None]
+    front = Front(objectives_of(problem, X), X, objective_names(problem), city_names(problem))
+    return with_plans(front, _rules_for_a_plan(source, problem).outlines, [problem.plan(X[0])])
 
 
 def _load_tours(source: Source, problem: Problem | None) -> Front:

@@ -32,7 +32,7 @@ def choose_search(data: ProblemData, has_repair: bool) -> str:
         return BlackboxSearch.name
     if data.sums_costs:
         return EdgeSearch.name
-    if data.follows_fleet:
+    if data.follows_rules:
         return RoutingSearch.name
     return BlackboxSearch.name
 

@@ -27,7 +27,7 @@ from pymoo_medad import (
 )
 from pymoo_medad.experiments import run_study
 from pymoo_medad.problems.routing.diagnosis import why_infeasible
-from pymoo_medad.problems.routing.movrp import fleet_of
+from pymoo_medad.problems.routing.movrp import instance_of
 from pymoo_medad.search.routing import annealing
 from tests import plain
 
@@ -194,7 +194,9 @@ def test_stops_that_are_left_out_and_forbidden_legs_are_named():
     km = np.where(np.eye(4, k=1), np.inf, KM["km"])
     problem = MOVRP({"km": km}, ["km", "missed"], city_names="YABC", prizes={"A": 1})
     for routes, advice in (([[3]], "leaves out 'B';"), ([[2, 3]], "forbidden legs 'B to C'")):
-        assert advice in why_infeasible(fleet_of(problem), problem.encode(routes).astype(np.uint16))
+        assert advice in why_infeasible(
+            instance_of(problem), problem.encode(routes).astype(np.uint16)
+        )
 
 
 def test_a_search_that_finds_no_feasible_plan_ends_and_says_why():

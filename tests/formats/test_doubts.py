@@ -171,7 +171,9 @@ def test_what_would_be_lost_is_refused_with_all_its_rows(files, words):
 
 def test_the_demand_of_the_last_place_is_not_dropped():
     names = write_all(stops("demand", *"049"))
-    with pytest.raises(ValueError, match="'Birch' has a demand of 9, but all routes end there"):
+    with pytest.raises(
+        ValueError, match="'Birch' has a demand of 9, but routes start or end there"
+    ):
         read_in_python("plan", names, last="Birch", capacity=9)
 
 

@@ -8,6 +8,7 @@ import pytest
 from pymoo_medad import MOTSP, MOVRP, load_front, random_motsp, save_front, save_route
 from pymoo_medad.plotting import explore_front
 from pymoo_medad.plotting.page import content
+from tests.fleets import bakery
 from tests.page.steps import NAMES, centre, dot, download, shown_row, solve
 
 
@@ -181,3 +182,15 @@ def test_a_layout_from_costs_keeps_the_distances():
     np.testing.assert_allclose(
         laid_out / laid_out.max(), problem.costs[0] / problem.costs.max(), atol=1e-9
     )
+
+
+def test_a_fleet_is_shown_by_name_with_its_breaks_and_reloads(show, tmp_path):
+    result = solve(bakery())
+    page = show(explore_front(result, row=len(result.F) - 1).html)
+    assert page.locator(".vehicle h2 button").all_inner_texts() == ["=bike"]
+    assert {"Hub (reload)", "Break of 20 min"} <= set(page.locator(".call bdi").all_inner_texts())
+    assert page.locator(".map .depot").count() == 2
+    save_route(tmp_path / "plan.csv", result.problem, result.X[-1])
+    assert download(page, "csv")[1] == (tmp_path / "plan.csv").read_bytes()
+    page.goto(page.url.split("#")[0] + "#row=0")
+    page.get_by_role("button", name="<i>van 1").wait_for()

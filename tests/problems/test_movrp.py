@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from pymoo_medad import MOVRP, random_movrp
 from pymoo_medad.problems.routing.enumeration import all_plans, count_plans
-from pymoo_medad.problems.routing.movrp import fleet_of
+from pymoo_medad.problems.routing.movrp import instance_of
 from tests.plans import Plain, mixes, problem_of
 
 NAMES = ["Yard", "Ash", "Birch", "Cedar"]
@@ -35,7 +35,7 @@ def test_any_permutation_is_measured_as_the_plain_version_does(arguments, seed):
         assert (g <= 0).all() == is_feasible
         if values is None:
             continue
-        assert problem.measures(x) == values
+        assert problem.measures(x).items() >= values.items()
         assert f.tolist() == [values[name] for name in arguments["objectives"]]
         expected = [
             (vehicle, stop, *(value / 10 for value in visit))
@@ -60,9 +60,9 @@ def test_no_stop_is_reached_after_a_closed_road():
 @given(mixes((2, 4, 5)))
 def test_every_plan_is_enumerated_once(arguments):
     problem = problem_of(arguments)
-    plans = [sorted(problem.routes(x)) for x in all_plans(fleet_of(problem))]
+    plans = [sorted(problem.routes(x)) for x in all_plans(instance_of(problem))]
     assert sorted(plans) == sorted(map(sorted, Plain(arguments).all_plans()))
-    assert count_plans(fleet_of(problem)) == len(plans)
+    assert count_plans(instance_of(problem)) == len(plans)
 
 
 def test_a_breach_grows_with_its_size():
@@ -116,10 +116,10 @@ def test_stops_go_by_name():
         ({"precedences": [(1, 2)], "shipments": [(2, 1, 0)]}, "circle through 'Ash', 'Birch'"),
         ({"precedences": [(1, 0)]}, "'Ash' before 'Yard' is impossible"),
         ({"precedences": (1, 2)}, r"list of \(earlier, later\)"),
-        ({"shipments": [(0, 2, 1)]}, "must join two stops"),
+        ({"shipments": [(0, 2, 9)], "capacity": 5}, "'Birch' needs a load of 9"),
         (
             {"objectives": ["miles"]},
-            "no measure 'miles'; the measures are 'km', 'longest km', 'veh",
+            "no measure 'miles'; the measures are 'km', 'vehicles', .* after 'longest'",
         ),
         ({"objectives": []}, "1 to 32 different measures"),
         ({"limits": {"time": 5}}, "limits: there is no measure 'time'"),

@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 from pymoo_medad import MOVRP, load_front, prove_front, random_motsp, save_front, save_route
 from pymoo_medad.formats.spreadsheet import unguarded
 from pymoo_medad.problems.routes import routes_of
-from pymoo_medad.problems.routing.trips import checked_fleet, trip_of
 from tests.plans import mixes, problem_of
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -123,7 +122,7 @@ def lateness_and_end(problem, path, departure):
 def test_the_latest_departure_is_the_last_that_makes_nothing_later(arguments, seed):
     problem = problem_of(arguments)
     for route in routes_of(problem, np.random.default_rng(seed).permutation(problem.n_var)):
-        trip = trip_of(checked_fleet(problem), route)
+        trip = route.journey
         if np.isfinite(trip.calls[-1].arrival):
             departures = trip.calls[0].start, trip.latest_departure, trip.latest_departure + 0.01
             early, latest, later = (lateness_and_end(problem, route.path, t) for t in departures)
@@ -165,7 +164,7 @@ def test_the_samples_open_for_stops_in_another_order(name):
         ({"routes": [[[1, 2, 9]]], "F": [[1, 2, 3]]}, "do not fit"),
         ({"routes": [[[1], [2], [3]]], "F": [[1, 2, 3]]}, "too many routes"),
         ({"has_optional_stops": False}, "leaves out a stop"),
-        ({"version": 3}, "has version 3"),
+        ({"version": 4}, "has version 4"),
     ],
 )
 def test_a_damaged_front_is_refused(write, changes, message):

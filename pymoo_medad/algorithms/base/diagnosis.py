@@ -17,8 +17,8 @@ def why_none_is_feasible(problem: Problem, data: ProblemData, attempts: Batch) -
         return None
     best = attempts.violation.argmin()
     f = attempts.F[best]
-    if data.fleet is not None:
-        return why_infeasible(data.fleet, attempts.tours[best])
+    if data.routing is not None:
+        return why_infeasible(data.routing, attempts.tours[best])
     if data.limits is not None and np.isfinite(f).all() and (f > data.limits).any():
         return how_near(f, data.limits, objective_names(problem))
     if data.has_forbidden_edges and data.costs is not None:

@@ -31,8 +31,8 @@ class _OwnPlanEvaluation(MOVRP):
 def run_tiny(algorithm_class: type, data: ProblemData, has_repair: bool) -> None:
     """A user's subclass may take other arguments, so our class that it derives from is run."""
     ours = next(cls for cls in algorithm_class.__mro__ if _is_one_of_our_algorithms(cls))
-    if data.fleet is not None:
-        _run_on_plans(ours, data.follows_fleet and not has_repair)
+    if data.routing is not None:
+        _run_on_plans(ours, data.follows_rules and not has_repair)
     else:
         _run(ours, data.sums_costs and not has_repair, data.symmetric, data.constraints.is_plain)
 
@@ -51,8 +51,8 @@ def _run(algorithm_class: Any, sums_costs: bool, symmetric: bool, plain: bool) -
 
 
 @cache
-def _run_on_plans(algorithm_class: Any, follows_fleet: bool) -> None:
-    problem_class = MOVRP if follows_fleet else _OwnPlanEvaluation
-    n_gen = _N_GENERATIONS if follows_fleet else _N_GENERATIONS_PAST_THE_SEEDS
+def _run_on_plans(algorithm_class: Any, follows_rules: bool) -> None:
+    problem_class = MOVRP if follows_rules else _OwnPlanEvaluation
+    n_gen = _N_GENERATIONS if follows_rules else _N_GENERATIONS_PAST_THE_SEEDS
     problem = problem_class(random_motsp(_N_CITIES, seed=0).costs, ["f1", "f2"], vehicles=2)
     algorithm_class(pop_size=_POP_SIZE).setup(problem, termination=("n_gen", n_gen), seed=0).run()

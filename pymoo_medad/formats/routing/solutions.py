@@ -55,19 +55,27 @@ def _read_oplib(source: Source) -> tuple[list[list[int]], float | None]:
     return [[int(node) - 1 for node in nodes[1:]]], cost
 
 
-def read_itinerary(grid: Grid) -> list[list[str]] | None:
-    """Each vehicle's places in the order of the rows. None, for a table of another kind."""
+def read_itinerary(grid: Grid) -> dict[str, list[str | None]] | None:
+    """Each vehicle's places in the order of the rows, with None for a break.
+
+    For a table of another kind it gives None.
+    """
+    text = str if grid.source.title else unguarded
     for start, header in enumerate(grid.rows[:MAX_TITLE_ROWS]):
         headings = [str(cell).casefold() for cell in header.cells]
         if {"vehicle", "place"} <= set(headings):
-            routes: dict[str, list[str]] = {}
+            routes: dict[str, list[str | None]] = {}
             vehicle = ""
             for row in grid.rows[start + 1 :]:
-                vehicle = row.label(headings.index("vehicle")) or vehicle
-                routes.setdefault(vehicle, []).append(row.label(headings.index("place")))
+                cells = {
+                    heading: text(row.label(k)) for k, heading in reversed([*enumerate(headings)])
+                }
+                vehicle = cells["vehicle"] or vehicle
+                is_break = cells.get("task", "").casefold() == "break"
+                if is_break or cells["place"]:
+                    routes.setdefault(vehicle, []).append(None if is_break else cells["place"])
             routes.pop(LEFT_OUT, None)
-            is_csv = not grid.source.title
-            return [[unguarded(p) if is_csv else p for p in own if p] for own in routes.values()]
+            return routes
     return None
 
 

@@ -1,7 +1,7 @@
 // A map of the places and of some routes. It zooms by its buttons alone, so that swiping scrolls.
 //
 // A scene has `lines`, each with its `legs` and `looks` and perhaps `hasArrows` or a `badge`; `stops`,
-// each with its `place` and `looks`; and the `start`. Looks are attributes of a shape.
+// each with its `place` and `looks`; and the `depots`. Looks are attributes of a shape.
 
 const MAP_MARGIN = 26;
 const MOST_LABELS = 60; // with more stops in view, zooming in shows their names
@@ -53,26 +53,26 @@ function badgeShapes({ legs, looks, badge }, pointOf, start, taken) {
   return [Object.assign(shape("g", { class: "badge", style: looks.style }, ...parts), { onclick: badge.onclick })];
 }
 
-function sceneShapes({ lines, stops, start }, pointOf, { width, height }) {
+function sceneShapes({ lines, stops, depots }, pointOf, { width, height }) {
   const frame = boxAround({ x: width / 2, y: height / 2 }, width, height);
   const located = stops.map((stop) => ({ ...stop, label: names[stop.place], ...pointOf(stop.place) }));
   const inView = located.filter((stop) => holds(frame, boxAround(stop, 0)));
   const isCrowded = inView.length > MOST_LABELS;
-  const origin = pointOf(start);
-  const taken = [boxAround(origin, 16), ...(isCrowded ? [] : inView.map((stop) => boxAround(stop, 7)))];
-  const badges = lines.flatMap((line) => badgeShapes(line, pointOf, origin, taken));
+  const origins = depots.map((place) => ({ ...pointOf(place), label: names[place], looks: {} }));
+  const taken = [...origins.map((origin) => boxAround(origin, 16)), ...(isCrowded ? [] : inView.map((stop) => boxAround(stop, 7)))];
+  const badges = lines.flatMap((line) => badgeShapes(line, pointOf, origins[0], taken));
 
   const labelOf = (stop) => {
     const box = takeBox(stop.label, stop, [4, 9], frame, taken);
     return box ? [labelIn(box, stop.label, stop.looks.class === "left-out" ? "faint" : "")] : [];
   };
-  const named = [{ ...origin, label: names[start], looks: {} }, ...(isCrowded ? [] : inView)];
+  const named = [...origins, ...(isCrowded ? [] : inView)];
   const r = inView.length > 500 ? 1.5 : 3.5;
   const dot = ({ x, y, looks, label }) => shape("circle", { ...looks, cx: x, cy: y, r }, shape("title", {}, label));
   return [
     ...lines.flatMap((line) => lineShapes(line, pointOf)),
     ...inView.map(dot),
-    shape("rect", { class: "depot", x: origin.x - 6, y: origin.y - 6, width: 12, height: 12 }),
+    ...origins.map(({ x, y }) => shape("rect", { class: "depot", x: x - 6, y: y - 6, width: 12, height: 12 })),
     ...badges,
     ...named.flatMap(labelOf),
   ];
@@ -88,7 +88,7 @@ function addMap(map) {
   function look(changes) {
     camera = changes.zoom <= 1 ? WHOLE : { ...camera, ...changes };
     const size = sizeOf(picture);
-    const places = [scene.start, ...scene.stops.map(({ place }) => place)];
+    const places = [...scene.depots, ...scene.stops.map(({ place }) => place)];
     picture.classList.toggle("is-zoomed", camera.zoom > 1);
     picture.replaceChildren(...sceneShapes(scene, projection(map, places, size, camera), size));
   }

@@ -1,21 +1,26 @@
 // Showing one plan, or one of its vehicles. page.js calls `view`.
 
 const { timeline, colours } = content;
-const BARS = ["window", "driving", "waiting", "service", "late"];
+const BARS = ["window", "driving", "waiting", "service", ...(timeline?.hasBreaks ? ["break"] : []), "late"];
 
 // Each with the number of its vehicle. Null stands for all vehicles.
-function tripsOf(plan, vehicle = null) {
-  const trips = content.plans[plan].map((trip, number) => ({ ...content.trips[trip], number }));
-  return vehicle === null ? trips : [trips[vehicle]];
+function journeysOf(plan, vehicle = null) {
+  const nUsed = content.vehicles.map(() => 0);
+  const journeys = content.plans[plan].map((position, number) => {
+    const own = content.journeys[position];
+    const path = own.places.filter((place) => place !== null);
+    return { ...own, ...content.vehicles[own.kind][nUsed[own.kind]++], path, number };
+  });
+  return vehicle === null ? journeys : [journeys[vehicle]];
 }
 
 function leftOutOf(plan) {
-  const visited = new Set(tripsOf(plan).flatMap((trip) => trip.path));
+  const visited = new Set(journeysOf(plan).flatMap((journey) => journey.path));
   return content.stops.filter((stop) => !visited.has(stop));
 }
 
-const styleOf = (trip) => `--vehicle: ${colours[trip.number]}`;
-const titleOf = (trip) => `Vehicle ${trip.number + 1}`;
+const styleOf = (journey) => `--vehicle: ${colours[journey.number]}`;
+const nameOf = (journey, k) => isolated(journey.captions[k] ?? names[journey.places[k]]);
 
 function showAlone(vehicle) {
   change({ vehicle });
@@ -34,15 +39,15 @@ function bar(className, from, to) {
   return element("div", { className, style });
 }
 
-function barsOf(trip, k) {
-  const [arrival, start, departure] = trip.times[k];
-  const [opens, closes, window] = timeline.windows[trip.path[k]] ?? [];
+function barsOf(journey, k) {
+  const [arrival, start, departure] = journey.times[k];
+  const windows = timeline.windows[journey.places[k]]?.spans ?? [];
   return [
-    window && bar("window", opens, closes),
-    bar("driving", trip.times[k - 1][2], arrival),
+    ...windows.map((span) => bar("window", ...span)),
+    bar("driving", journey.times[k - 1][2], arrival),
     start > arrival && bar("waiting", arrival, start),
-    bar("service", start, departure),
-    trip.late.includes(k) && bar("late", closes, start),
+    bar(journey.places[k] === null ? "break" : "service", start, departure),
+    journey.late[k] && bar("late", ...journey.late[k]),
   ].filter(Boolean);
 }
 
@@ -51,30 +56,29 @@ function ticks() {
   return timeline.ticks.map(tick);
 }
 
-function callRow(trip, k) {
-  const place = trip.path[k];
-  const window = timeline.windows[place]?.[2];
-  const facts = k === 0 ? [] : [window && `window ${window}`, trip.remarks[k]].filter(Boolean);
-  const className = trip.late.includes(k) ? "hint alert" : "hint";
+function callRow(journey, k) {
+  const window = timeline.windows[journey.places[k]]?.text;
+  const facts = k === 0 ? [] : [window && `window ${window}`, journey.remarks[k]].filter(Boolean);
+  const className = journey.late[k] ? "hint alert" : "hint";
   return element(
     "div",
     { className: "call" },
-    element("time", {}, trip.arrivals[k]),
-    element("div", {}, isolated(names[place]), element("span", { className }, facts.join(", "))),
-    element("div", { className: "track" }, ...(k === 0 ? ticks() : barsOf(trip, k))),
+    element("time", {}, journey.arrivals[k]),
+    element("div", {}, nameOf(journey, k), element("span", { className }, facts.join(", "))),
+    element("div", { className: "track" }, ...(k === 0 ? ticks() : barsOf(journey, k))),
   );
 }
 
 // The lists
 
-function vehicleSection(trip, isAlone) {
-  const onclick = () => showAlone(isAlone ? null : trip.number);
-  const button = element("button", { onclick, title: isAlone ? "Show all" : "Show it alone" }, titleOf(trip));
-  const heading = element("h2", {}, element("b", { className: "printed" }, titleOf(trip)), button, " ", trip.summary);
-  const listed = () => element("ol", {}, ...trip.path.map((place) => element("li", {}, isolated(names[place]))));
-  const calls = timeline ? trip.path.map((_, k) => callRow(trip, k)) : [listed()];
-  const clock = most((trip.arrivals ?? [""]).map((text) => text.length));
-  const style = `${styleOf(trip)}; --clock: ${clock}ch`;
+function vehicleSection(journey, isAlone) {
+  const onclick = () => showAlone(isAlone ? null : journey.number);
+  const button = element("button", { onclick, title: isAlone ? "Show all" : "Show it alone" }, isolated(journey.title));
+  const heading = element("h2", {}, element("b", { className: "printed" }, isolated(journey.title)), button, " ", journey.summary);
+  const listed = () => element("ol", {}, ...journey.places.map((_, k) => element("li", {}, nameOf(journey, k))));
+  const calls = timeline ? journey.places.map((_, k) => callRow(journey, k)) : [listed()];
+  const clock = most((journey.arrivals ?? [""]).map((text) => text.length));
+  const style = `${styleOf(journey)}; --clock: ${clock}ch`;
   return element("div", { className: "vehicle", style }, heading, ...calls);
 }
 
@@ -85,9 +89,10 @@ function drawLeftOut(stops) {
 }
 
 function drawVehicleMenu(plan, vehicle) {
-  const titles = ["All vehicles", ...tripsOf(plan).map(titleOf)];
+  const titles = ["All vehicles", ...journeysOf(plan).map((journey) => journey.title)];
   const menu = $("vehicle");
-  if (menu.length !== titles.length) menu.replaceChildren(...titles.map((title) => element("option", {}, title)));
+  const isCurrent = menu.length === titles.length && titles.every((title, k) => menu[k].textContent === title);
+  if (!isCurrent) menu.replaceChildren(...titles.map((title) => element("option", {}, title)));
   menu.selectedIndex = vehicle === null ? 0 : vehicle + 1;
   menu.hidden = titles.length <= 2;
   menu.onchange = () => showAlone(menu.selectedIndex === 0 ? null : menu.selectedIndex - 1);
@@ -106,38 +111,38 @@ function drawKey(hasLeftOut) {
 
 // The map
 
-function sceneOf(trips, leftOut, vehicle) {
-  const isAlone = trips.length === 1;
-  const line = (trip) => ({
-    legs: legsOf(trip.path),
-    looks: { class: "route", style: styleOf(trip) },
+function sceneOf(journeys, leftOut, vehicle) {
+  const isAlone = journeys.length === 1;
+  const line = (journey) => ({
+    legs: legsOf(journey.path),
+    looks: { class: "route", style: styleOf(journey) },
     hasArrows: isAlone,
-    badge: !isAlone && { text: trip.number + 1, onclick: () => showAlone(trip.number) },
+    badge: !isAlone && { text: journey.number + 1, onclick: () => showAlone(journey.number) },
   });
-  const stopsOf = (trip) =>
-    trip.path.map((place) => ({ place, looks: { class: "place", style: styleOf(trip) } }));
-  const served = trips.flatMap(stopsOf).filter(({ place }) => place !== content.depot);
+  const stopsOf = (journey) =>
+    journey.path.map((place) => ({ place, looks: { class: "place", style: styleOf(journey) } }));
+  const served = journeys.flatMap(stopsOf).filter(({ place }) => !content.depots.includes(place));
   const unserved = leftOut.map((place) => ({ place, looks: { class: "left-out" } }));
-  return { lines: trips.map(line), stops: [...served, ...unserved], start: content.depot, vehicle };
+  return { lines: journeys.map(line), stops: [...served, ...unserved], depots: content.depots, vehicle };
 }
 
 const view = {
   // Returns the scene for the map.
   draw(plan, vehicle) {
-    const trips = tripsOf(plan, vehicle);
+    const journeys = journeysOf(plan, vehicle);
     const leftOut = leftOutOf(plan);
     drawLeftOut(leftOut);
     drawVehicleMenu(plan, vehicle);
     drawKey(leftOut.length > 0 && vehicle === null);
-    $("stops").replaceChildren(...trips.map((trip) => vehicleSection(trip, vehicle !== null)));
-    return sceneOf(trips, vehicle === null ? leftOut : [], vehicle);
+    $("stops").replaceChildren(...journeys.map((journey) => vehicleSection(journey, vehicle !== null)));
+    return sceneOf(journeys, vehicle === null ? leftOut : [], vehicle);
   },
 
   csv(plan, vehicle) {
-    const calls = tripsOf(plan, vehicle).flatMap((trip) => trip.csv.map((row) => `${trip.number + 1},${row}`));
+    const calls = journeysOf(plan, vehicle).flatMap((journey) => journey.csv.map((row) => `${journey.cell},${row}`));
     const leftOut = vehicle === null ? leftOutOf(plan).map((stop) => content.leftOutRows[stop]) : [];
     return csvText([content.csvHeader, ...calls, ...leftOut]);
   },
 
-  gpx: (plan, vehicle) => gpxText(tripsOf(plan, vehicle).map((trip) => [content.gpxTitles[trip.number], trip.path])),
+  gpx: (plan, vehicle) => gpxText(journeysOf(plan, vehicle).map((journey) => [journey.gpxTitle, journey.path])),
 };

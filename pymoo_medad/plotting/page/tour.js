@@ -24,7 +24,7 @@ function sceneOf(path, chosenPath) {
   ];
   const others = [...names.keys()].filter((place) => place !== path[0]);
   const stops = others.map((place) => ({ place, looks: { class: "place" } }));
-  return { lines, stops, start: path[0] };
+  return { lines, stops, depots: [path[0]] };
 }
 
 const view = {

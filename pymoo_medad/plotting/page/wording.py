@@ -8,7 +8,6 @@ from pymoo.core.problem import Problem
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.units import UNITS, Unit, spelling_of_unit, unit_in
 from pymoo_medad.problems.names import objective_names
-from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.movrp import rules_of
 from pymoo_medad.problems.routing.rules import Rules
 
@@ -28,6 +27,13 @@ _OF_PLANS = {
     "makespan": Words(
         "Length of the day", "soonest done", "from the depot's opening until all vehicles are done"
     ),
+    "work": Words("Working time", "least work", "from the latest departure until the route's end"),
+    "stops": Words("Stops", "fewest stops", "how many are served"),
+    "service": Words("Service time", "least service", "the time spent at stops"),
+    "scatter": Words(
+        "Scatter", "most compact", "how far a route's stops lie from its most central"
+    ),
+    "changes": Words("Changes", "most familiar", "the stops that get another vehicle than usual"),
 }
 _OF_KINDS = {"length": Words("Distance", "shortest"), "time": Words("Driving time", "quickest")}
 _PLAIN_NAMES = ("distance", "duration", "time")
@@ -49,9 +55,13 @@ def objectives_in_words(problem: Problem, F: np.ndarray) -> list[dict[str, Any]]
 
 
 def _unit_of(name: str, stated: dict[str, str | None], rules: Rules | None) -> Unit | None:
-    if rules is not None and measures.is_time(name, rules.travel_time) and rules.time_unit:
+    if (
+        rules is not None
+        and rules.measure_table.is_time(name, rules.travel_time)
+        and rules.time_unit
+    ):
         return UNITS[rules.time_unit]
-    table = name if name in stated else name.removeprefix("longest ")
+    table = name if name in stated else name.removeprefix("longest ").removeprefix("spread ")
     return UNITS.get(stated.get(table) or "") or unit_in(table)
 
 
@@ -62,11 +72,15 @@ def _words(name: str, unit: Unit | None, rules: Rules | None) -> Words:
         return _of_table(name, unit)._replace(meaning="the total of all vehicles")
     if name in _OF_PLANS:
         return _OF_PLANS[name]
-    table = name.removeprefix("longest ")
-    if table not in rules.table_names:  # a subclass's own
-        return _by_name(name)
-    label = f"{_of_table(table, unit).label} of the longest route"
-    return Words(label, "most even", "the most that any one vehicle has")
+    aggregate, _, measure = name.partition(" ")
+    if aggregate not in ("longest", "spread") or name not in rules.measure_table.criteria:
+        return _by_name(name)  # a rate, or a subclass's own
+    label = _words(measure, unit, rules).label
+    if aggregate == "spread":
+        return Words(
+            f"{label}, spread", "most even", "the most of any vehicle in use, less the least"
+        )
+    return Words(f"{label} of the longest route", "most even", "the most that any one vehicle has")
 
 
 def _of_table(name: str, unit: Unit | None) -> Words:

@@ -1,8 +1,15 @@
 """A plan as a permutation.
 
-Read round from the depot, the permutation lists the first route. With n places, each of the marks
-n, n + 1, ... starts another. If stops are optional, the highest mark starts those that are left
-out, up to the next mark. `last` means nothing, wherever it stands.
+Read round from the first vehicle's start, the permutation lists that vehicle's route. Other depots
+mean nothing, wherever they stand. With n places, the marks n, n + 1, ... are in this order:
+
+- One for each further vehicle, which starts its route.
+- Reloads, at the first, second, ... of a vehicle's places for that. One that would leave a trip
+  empty means nothing.
+- Breaks. A route's first such mark fixes the leg of its first break, and so on. Breaks without a
+  mark are taken where they cost least time.
+- With breaks, the shelf: the reloads and breaks right behind it are spare, and mean nothing.
+- With optional stops, the skip mark: the stops from there to the next vehicle are left out.
 """
 
 from collections.abc import Sequence
@@ -10,68 +17,158 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._checks import MIN_CITIES
-from pymoo_medad.problems.routing.rules import Rules
+from pymoo_medad._checks import MAX_CITIES, MIN_CITIES
+from pymoo_medad._jit import Index, by_reference, subroutine
+from pymoo_medad.formats.planned_routes import PlannedRoute, VehicleOutline, depots_of
 
 NONE = -1
+STOP, NOTHING, RELOAD, BREAK, SHELF, VEHICLE, SKIP = range(7)
+_ELEMENT = np.dtype([("role", int), ("which", int)])  # the vehicle, or the choice of a reload
+_OUTLINE = np.dtype(
+    [(name, int) for name in ("start", "end", "n_reloads", "n_breaks", "first", "count")]
+)
 
 
+@by_reference
 class Encoding(NamedTuple):
-    """The meaning of a permutation's elements. `last` and `skip_mark` may be NONE."""
+    """The meaning of a permutation's elements."""
 
-    n_places: int
-    n_vehicles: int
-    depot: int
-    last: int
-    skip_mark: int
+    n_places: int  # as a place, this is where open routes end
+    anchor: int  # the first vehicle's mark
     size: int
+    elements: np.ndarray
+    vehicles: np.ndarray  # of each kind; its marks are `marks[first : first + count]`
+    marks: np.ndarray
+    reloads: np.ndarray  # each kind's places for that
+    first_reload: int  # those of one choice stand together
+    reloads_per_choice: int
+    first_break: int
+    shelf: int  # or NONE
+    skip_mark: int  # or NONE
+    break_orders: np.ndarray
 
 
-def encoding_of(rules: Rules) -> Encoding:
-    n = len(rules.city_names)
-    return encoding_for(n, rules.vehicles, rules.depot, rules.last, rules.has_optional_stops)
+def encoding_for(n: int, fleet: Sequence[VehicleOutline], has_optional_stops: bool) -> Encoding:
+    depots = depots_of(fleet)
+    n_stops = n - len(depots)
+    counts = [max(min(own.number, n_stops), 1) for own in fleet]  # more could never be used
+    n_choices = max(len(own.reloads) for own in fleet)
+    most_breaks = max(len(own.break_order) for own in fleet)
+    per_choice = max(n_stops - 1, 0)
+    n_breaks = sum(count * len(own.break_order) for count, own in zip(counts, fleet))
+    n_breaks = min(n_breaks, n_stops * most_breaks)
+
+    of_vehicles = [(VEHICLE, kind) for kind, count in enumerate(counts) for _ in range(count)]
+    elements = [(NOTHING if place in depots else STOP, place) for place in range(n)]
+    elements[fleet[0].start] = of_vehicles[0]
+    elements += of_vehicles[1:]
+    marks = [fleet[0].start, *range(n, len(elements))]
+    elements += [(NOTHING, NONE)] * (n < MIN_CITIES)  # to make the permutation long enough
+    first_reload = len(elements)
+    elements += [(RELOAD, choice) for choice in range(n_choices) for _ in range(per_choice)]
+    first_break = len(elements)
+    elements += [(BREAK, NONE)] * n_breaks + [(SHELF, NONE)] * (n_breaks > 0)
+    elements += [(SKIP, NONE)] * has_optional_stops
+    if len(elements) > MAX_CITIES:
+        raise ValueError(
+            f"a plan would have {len(elements):,} places and marks, past the limit of "
+            f"{MAX_CITIES:,}; give fewer vehicles, or fewer places at which each may reload"
+        )
+
+    vehicles = np.zeros(len(fleet), dtype=_OUTLINE)
+    reloads = np.full((len(fleet), n_choices), NONE)
+    break_orders = np.full((len(fleet), most_breaks), NONE)
+    for kind, (own, first) in enumerate(zip(fleet, np.cumsum([0, *counts]))):
+        sizes = len(own.reloads), len(own.break_order)
+        vehicles[kind] = own.start, n if own.end is None else own.end, *sizes, first, counts[kind]
+        reloads[kind, : sizes[0]] = own.reloads
+        break_orders[kind, : sizes[1]] = own.break_order
+    return Encoding(
+        n_places=n,
+        anchor=marks[0],
+        size=len(elements),
+        elements=np.array(elements, dtype=_ELEMENT),
+        vehicles=vehicles,
+        marks=np.array(marks),
+        reloads=reloads,
+        first_reload=first_reload,
+        reloads_per_choice=per_choice,
+        first_break=first_break,
+        shelf=first_break + n_breaks if n_breaks else NONE,
+        skip_mark=len(elements) - 1 if has_optional_stops else NONE,
+        break_orders=break_orders,
+    )
 
 
-def encoding_for(
-    n_places: int, vehicles: int, depot: int, last: int | None, has_optional_stops: bool
-) -> Encoding:
-    n_stops = n_places - (1 if last is None else 2)
-    n_vehicles = max(min(vehicles, n_stops), 1)  # more could never be used
-    if n_places < MIN_CITIES:  # an idle vehicle makes the permutation long enough
-        n_vehicles += 1
-    size = n_places + n_vehicles - 1 + has_optional_stops
-    skip_mark = size - 1 if has_optional_stops else NONE
-    return Encoding(n_places, n_vehicles, depot, NONE if last is None else last, skip_mark, size)
+@subroutine
+def read_route(
+    encoding: Encoding, permutation: np.ndarray, at: int, places: np.ndarray, pinned: np.ndarray
+) -> tuple[int, int]:
+    """Read on from a vehicle's mark or the skip mark, until the next of either.
+
+    It writes the route's places with its ends, and the leg that is fixed for each break, or NONE.
+    Returns the number of legs, and where that next mark stands.
+    """
+    mark = encoding.elements[permutation[at]]
+    kind = max(mark.which, 0)
+    vehicle = encoding.vehicles[kind]
+    places[0] = vehicle.start
+    leg = n_pinned = 0
+    is_loading = True
+    is_spare = False
+    while True:
+        at = at + 1 if at + 1 < len(permutation) else 0
+        element: Index = encoding.elements[permutation[at]]
+        role = element.role
+        if role >= VEHICLE:
+            break
+        is_spare = role == SHELF or (is_spare and role != STOP)
+        if role == STOP:
+            leg += 1
+            places[leg] = element.which
+            is_loading = False
+        elif is_spare or mark.role == SKIP:
+            continue
+        elif role == RELOAD and vehicle.n_reloads > 0 and not is_loading:
+            leg += 1
+            places[leg] = encoding.reloads[kind, element.which % vehicle.n_reloads]
+            is_loading = True
+        elif role == BREAK and n_pinned < vehicle.n_breaks:
+            pinned[n_pinned] = leg
+            n_pinned += 1
+    if is_loading and leg > 0:
+        leg -= 1
+    places[leg + 1] = vehicle.end
+    last_leg = leg - (vehicle.end == encoding.n_places)
+    for k in range(len(pinned)):
+        pinned[k] = min(pinned[k], last_leg) if k < n_pinned else NONE
+    return leg + 1, at
 
 
-def decode(encoding: Encoding, permutation: np.ndarray) -> list[list[int]]:
-    """The routes that visit anything."""
-    elements = permutation.tolist()
-    start = elements.index(encoding.depot)
-    routes: list[list[int]] = []
-    route: list[int] = []
-    for element in elements[start:] + elements[:start]:
-        if element == encoding.skip_mark:
-            route = []
-        elif element == encoding.depot or element >= encoding.n_places:
-            route = []
-            routes.append(route)
-        elif element != encoding.last:
-            route.append(element)
-    return [route for route in routes if route]
-
-
-def encode(encoding: Encoding, routes: Sequence[Sequence[int]]) -> list[int]:
-    """For routes that are known to fit the problem."""
-    marks = [encoding.depot, *range(encoding.n_places, encoding.n_places + encoding.n_vehicles - 1)]
+def encode(encoding: Encoding, routes: Sequence[PlannedRoute]) -> list[int]:
+    """For routes that are known to fit the problem. A stop of none is missing, or skipped."""
+    roles = encoding.elements["role"]
+    spare = {
+        choice: iter(range(first, first + encoding.reloads_per_choice))
+        for choice in range(encoding.reloads.shape[1])
+        for first in [encoding.first_reload + choice * encoding.reloads_per_choice]
+    }
+    breaks = iter(range(encoding.first_break, encoding.shelf))
     elements = []
-    for vehicle, mark in enumerate(marks):
-        elements.append(mark)
-        if vehicle < len(routes):
-            elements += routes[vehicle]
-    if encoding.skip_mark != NONE:
-        elements.append(encoding.skip_mark)
-        elements += sorted(set(range(encoding.n_places)) - {*elements, encoding.last})
-    if encoding.last != NONE:
-        elements.append(encoding.last)
-    return elements
+    for kind, (*_, first, count) in enumerate(encoding.vehicles.tolist()):
+        own = [route for route in routes if route.vehicle == kind]
+        choices = {place: k for k, place in enumerate(encoding.reloads[kind].tolist())}
+        marks = encoding.marks[first : first + count].tolist()
+        for mark, route in zip(marks, own):
+            visits = [next(spare[choices[p]]) if p in choices else p for p in route.stops]
+            for leg in sorted((leg for leg in route.breaks if leg is not None), reverse=True):
+                visits.insert(leg, next(breaks))
+            elements += [mark, *visits]
+        elements += marks[len(own) :]
+
+    is_left = np.ones(encoding.size, dtype=bool)
+    is_left[elements] = False
+    later = [SHELF, RELOAD, BREAK, *[SKIP, STOP] * (encoding.skip_mark != NONE), NOTHING]
+    return elements + [
+        e for role in later for e in np.flatnonzero(is_left & (roles == role)).tolist()
+    ]

@@ -1,141 +1,126 @@
-"""Measuring plans, and the timetable of one."""
+"""Measuring plans, and walking the routes of one."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import Index, kernel, subroutine
-from pymoo_medad.problems.routing.encoding import NONE, decode
+from pymoo_medad._jit import branchy_kernel
+from pymoo_medad.formats.planned_routes import PlannedRoute
+from pymoo_medad.problems.routing.encoding import NONE, SKIP, read_route
 from pymoo_medad.problems.routing.measures import (
     DISORDER,
     FORBIDDEN,
-    LATENESS,
+    LONGEST,
     MISSED,
+    N_AGGREGATES,
     N_FIXED,
-    OVERLOAD,
+    SPREAD,
+    SUM,
+    UNRESTED,
     UNSERVED,
     VEHICLES,
-    is_of_worst_route,
+    load_cost,
+    total,
 )
 from pymoo_medad.problems.routing.network import Network
-from pymoo_medad.problems.routing.walking import lengths, order
-from pymoo_medad.problems.routing.walking.walk import NODE, Scope, walk
+from pymoo_medad.problems.routing.walking import order
+from pymoo_medad.problems.routing.walking.walk import new_walker, walk
+from pymoo_medad.problems.routing.walking.walker import Walker
 
 
-class Visit(NamedTuple):
-    """A vehicle at a place. `start` is that of the service, and `load` what it leaves with."""
+class Walked(NamedTuple):
+    """A route in use, in the network's units. The notes are by position, with both ends."""
 
-    stop: int
-    arrival: float
-    wait: float
-    start: float
-    lateness: float
-    load: float
-
-
-VISIT = np.dtype([("vehicle", int), *Visit.__annotations__.items()])
+    route: PlannedRoute
+    totals: np.ndarray
+    times: np.ndarray
+    loads: np.ndarray
+    break_starts: list[float]
+    """As the vehicle lists its breaks."""
 
 
-@subroutine
-def _add_route(
-    network: Network, scope: Scope, nodes: np.ndarray, totals: np.ndarray, row: np.ndarray
-) -> None:
-    first = network.encoding.n_places
-    walk(network, scope, nodes, first, first + 1, totals)
-    totals[DISORDER] = order.disorder(network, nodes, first, first + 1)
-    totals[FORBIDDEN] = lengths.n_forbidden(network, totals)
-    has_routes = row[VEHICLES] > 0
-    for measure in range(len(row)):
-        if has_routes and is_of_worst_route(measure):
-            row[measure] = max(row[measure], totals[measure])
-        else:
-            row[measure] += totals[measure]
-
-
-@kernel
+@branchy_kernel
 def _measure(
-    network: Network,
-    scope: Scope,
-    plans: np.ndarray,
-    nodes: np.ndarray,
-    totals: np.ndarray,
-    rows: np.ndarray,
-) -> None:
+    network: Network, walker: Walker, plans: np.ndarray, first: int, rows: np.ndarray
+) -> tuple[int, int]:
+    """Write each measure's sum, largest and least value.
+
+    With `first`, only the route of the mark at that position is walked. Returns what `read_route`
+    gave last.
+    """
     encoding = network.encoding
-    first = encoding.n_places  # all routes share one start and one end
-    nodes[first].place = encoding.depot
-    nodes[first + 1].place = network.end
-    for number, plan in enumerate(plans):
+    n_legs = at = 0
+    for number in range(len(plans)):
+        plan = plans[number]
         row = rows[number]
-        start = 0
-        while plan[start] != encoding.depot:
-            start += 1
-        at = first
-        is_skipping = False
-        for step in range(1, len(plan) + 1):  # round to the depot again, which ends a route
-            element: Index = np.int64(plan[(start + step) % len(plan)])
-            if element == encoding.depot or element >= encoding.n_places:
-                if at != first:
-                    nodes[at].next = first + 1
-                    nodes[first].route += 1  # no number is used twice, even in another plan
-                    _add_route(network, scope, nodes, totals, row)
-                at = first
-                is_skipping = element == encoding.skip_mark
-            elif element == encoding.last:
-                continue
-            elif is_skipping:
-                row[MISSED] += network.places[element].prize
-                row[UNSERVED] += network.places[element].is_required
-            else:
-                nodes[element].place = element
-                nodes[at].next = element
-                at = element
+        at = max(first, 0)
+        while first == NONE and plan[at] != encoding.anchor:
+            at += 1
+        while True:
+            mark = encoding.elements[plan[at]]
+            n_legs, at = read_route(encoding, plan, at, walker.places, walker.pinned)
+            if mark.role == SKIP:
+                for k in range(1, n_legs):
+                    row[MISSED, SUM] += network.visits.prizes[walker.places[k]]
+                    row[UNSERVED, SUM] += network.visits.is_required[walker.places[k]]
+            elif n_legs > 1:
+                walk(network, walker, mark.which, n_legs)
+                walker.totals[DISORDER] = order.disorder(network.order, walker, n_legs)
+                is_first = row[VEHICLES, SUM] == 0
+                for measure in range(len(row)):
+                    value = walker.totals[measure]
+                    row[measure, SUM] += value
+                    row[measure, LONGEST] = value if is_first else max(row[measure, LONGEST], value)
+                    row[measure, SPREAD] = value if is_first else min(row[measure, SPREAD], value)
+            if first != NONE or plan[at] == encoding.anchor:
+                break
+    return n_legs, at
 
 
-def _walked(network: Network, plans: np.ndarray, has_loads: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The measures of each plan, and the nodes as the last route has left them."""
-    rows = np.zeros((len(plans), len(network.units)))
-    nodes = np.zeros(network.encoding.n_places + 2, dtype=NODE)
-    scope = Scope(guide=0, has_times=network.clock != NONE, has_loads=has_loads)
-    plans = np.ascontiguousarray(plans, dtype=np.uint16)  # another type would be compiled anew
-    _measure(network, scope, plans, nodes, np.zeros(len(network.units)), rows)
-    return rows, nodes
+def _as_kernels_take(plans: np.ndarray) -> np.ndarray:
+    return np.require(plans, np.uint16, ["C", "W"])  # another type would be compiled anew
 
 
-def measure(network: Network, plans: np.ndarray) -> np.ndarray:
-    """A row of all measures, in the user's units, for each of some checked permutations."""
-    rows, _ = _walked(network, plans, has_loads=False)
-    rows[rows[:, FORBIDDEN] > 0, N_FIXED:] = np.inf
-    return rows / network.units
+def measure(network: Network, plans: np.ndarray, wanted: Iterable[int] | None = None) -> np.ndarray:
+    """A row of criteria in the user's units, for each of some checked permutations.
+
+    Only those of the `wanted` measures are sure to be there; by default all are.
+    """
+    n_measures = len(network.units)
+    walker = new_walker(network, range(n_measures) if wanted is None else wanted)
+    rows = np.zeros((len(plans), n_measures, N_AGGREGATES))
+    _measure(network, walker, _as_kernels_take(plans), NONE, rows)
+    rows[:, :, SPREAD] = rows[:, :, LONGEST] - rows[:, :, SPREAD]
+    rows = (rows / network.units[:, None]).reshape(len(plans), -1)
+    of_tables = slice(total(N_FIXED), total(network.loads.first_overload))
+    rows[rows[:, total(FORBIDDEN)] > 0, of_tables] = np.inf
+    return rows
 
 
-def timetable(network: Network, plan: np.ndarray) -> np.recarray:
-    """A record for each visit. Its times are NaN if the problem has no clock."""
-    visits = [
-        (vehicle, *visit)
-        for vehicle, route in enumerate(decode(network.encoding, plan))
-        for visit in visits_along(network, [network.encoding.depot, *route])[1:]
-    ]
-    return np.array(visits, dtype=VISIT).view(np.recarray)
+def walked_routes(
+    network: Network, plan: np.ndarray, wanted: Iterable[int] | None = None
+) -> Iterator[Walked]:
+    """Those of a checked permutation, by kind of vehicle, and else in their order."""
+    encoding = network.encoding
+    n_measures = len(network.units)
+    wanted = range(n_measures) if wanted is None else [*wanted, UNRESTED, load_cost(0)]
+    walker = new_walker(network, wanted)
+    plans = _as_kernels_take(np.roll(plan, -int(np.argmax(plan == encoding.anchor)))[None])
+    positions = np.flatnonzero(np.isin(plans[0], encoding.marks))
+    kinds = encoding.elements["which"][plans[0, positions]]
+    rows = np.zeros((1, n_measures, N_AGGREGATES))
+    for kind, first in sorted(zip(kinds.tolist(), positions.tolist())):
+        n_legs, _ = _measure(network, walker, plans, first, rows)
+        if n_legs > 1:
+            turns = np.argsort(encoding.break_orders[kind, : network.breaks.counts[kind]])
+            legs = [None if leg == NONE else leg for leg in walker.taken[turns].tolist()]
+            route = PlannedRoute(kind, walker.places[1:n_legs].tolist(), legs)
+            times, loads = (own[: n_legs + 1].copy() for own in (walker.times, walker.loads))
+            yield Walked(
+                route, walker.totals.copy(), times, loads, walker.break_starts[turns].tolist()
+            )
 
 
-def visits_along(network: Network, path: list[int]) -> list[Visit]:
-    """In the user's units. The path starts at the depot, and may include the route's end."""
-    first = network.encoding.n_places
-    stops = [place for place in path[1:] if place != network.end]
-    _, nodes = _walked(network, np.array([[path[0], *stops]]), has_loads=True)
-    walked = nodes[[first, *stops, first + 1][: len(path)]]
-
-    start = walked["start"]
-    arrival = np.append(start[0], (walked["leaves"] + walked["drive"])[:-1])
-    wait = start - arrival
-    is_cut_off = np.append(False, np.cumsum(walked["drive"][:-1] == network.forbidden_cost) > 0)
-    arrival[is_cut_off] = start[is_cut_off] = np.inf
-    wait[is_cut_off] = 0.0
-    closes = network.places["closes"][path]
-    lateness = np.subtract(start, closes, out=np.zeros(len(path)), where=start > closes)
-    times = np.array([arrival, wait, start, lateness]) / network.units[LATENESS]
-    if network.clock == NONE:
-        times[:3] = np.nan
-    loads = walked["load"] / network.units[OVERLOAD]
-    return list(map(Visit, path, *times.tolist(), loads.tolist()))
+def decode(network: Network, plan: np.ndarray) -> list[PlannedRoute]:
+    return [walked.route for walked in walked_routes(network, plan, wanted=())]

@@ -1,69 +1,133 @@
-"""What can be measured of a plan, and where each measure stands in a row of them all."""
+"""What can be measured of a route, and the criteria that judge a plan by it.
 
-from collections.abc import Sequence
+A route's measures stand in one row. A criterion is a measure's sum over the routes, its largest
+value, or its spread.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
 
 from pymoo_medad._checks import name_key
 from pymoo_medad._jit import inlined
 
-VEHICLES, MISSED, LATENESS, MAKESPAN = range(4)
-# Breaches, which a feasible plan does not have
-OVERLOAD, DISORDER, UNSERVED, FORBIDDEN = range(4, 8)
-N_FIXED = 8
-"""After these come the total and the longest route of each table."""
+Dimension = Literal["count", "time", "prize", "load", "cost", "load cost", "rate"]
 
-_FIXED_NAMES = {"vehicles": VEHICLES, "missed": MISSED, "lateness": LATENESS, "makespan": MAKESPAN}
+
+class Measure(NamedTuple):
+    """One entry of a route's row."""
+
+    name: str
+    dimension: Dimension
+    of: int = 0
+    """Which table, or which kind of load."""
+    is_breach: bool = False
+    """A feasible plan has none of it, and users cannot name it."""
+    limited: int | None = None
+    """The measure whose excess over a vehicle's limit it is."""
+
+
+_FIXED = [
+    Measure("vehicles", "count"),
+    Measure("missed", "prize"),
+    Measure("lateness", "time"),
+    Measure("makespan", "time"),
+    Measure("work", "time"),
+    Measure("stops", "count"),
+    Measure("service", "time"),
+    Measure("scatter", "cost"),
+    Measure("changes", "count"),
+    Measure("broken ties", "count", is_breach=True),
+    Measure("required stops left out", "count", is_breach=True),
+    Measure("forbidden legs", "count", is_breach=True),
+    Measure("stops without the skills", "count", is_breach=True),
+    Measure("time past the spans of breaks", "time", is_breach=True),
+    Measure("shipments outside their trip", "count", is_breach=True),
+]
+N_FIXED = len(_FIXED)
+VEHICLES, MISSED, LATENESS, MAKESPAN, WORK, STOPS, SERVICE, SCATTER, CHANGES = range(9)
+DISORDER, UNSERVED, FORBIDDEN, UNSKILLED, UNRESTED, MISLOADED = range(9, N_FIXED)
+
+SUM, LONGEST, SPREAD = range(3)
+N_AGGREGATES = 3
+_PREFIXES = ("", "longest ", "spread ")
 
 
 @inlined
-def total(table: int) -> int:
+def length(table: int) -> int:
     return N_FIXED + 2 * table
 
 
 @inlined
-def longest(table: int) -> int:
+def load_cost(table: int) -> int:
     return N_FIXED + 2 * table + 1
 
 
-def table_of(measure: int) -> int | None:
-    return None if measure < N_FIXED else (measure - N_FIXED) // 2
-
-
 @inlined
-def is_total(measure: int) -> bool:
-    return measure >= N_FIXED and (measure - N_FIXED) % 2 == 0
+def total(measure: int) -> int:
+    """The criterion that sums a measure."""
+    return N_AGGREGATES * measure
 
 
-@inlined
-def is_of_worst_route(measure: int) -> bool:
-    return measure == MAKESPAN or (measure >= N_FIXED and not is_total(measure))
+def parts_of(criterion: int) -> tuple[int, int]:
+    """Its measure and its aggregate."""
+    return divmod(criterion, N_AGGREGATES)
 
 
-def is_time(name: str, travel_time: str | None) -> bool:
-    """Whether the measure of that name is in the clock's unit."""
-    return name in ("lateness", "makespan", travel_time, f"longest {travel_time}")
+class MeasureTable:
+    """A problem's measures. A table may have the name of one from "work" on, and then hides it."""
 
+    def __init__(
+        self,
+        table_names: Sequence[str],
+        rate_names: Sequence[str] = (),
+        n_loads: int = 1,
+        limited: Iterable[int] = (),
+    ) -> None:
+        rows = self.rows = list(_FIXED)
+        for table, name in enumerate(table_names):
+            rows += [Measure(name, "cost", table), Measure(f"load {name}", "load cost", table)]
+        self.first_rate = len(rows)
+        rows += [Measure(name, "rate") for name in rate_names]
+        self.first_overload = len(rows)
+        rows += [Measure("overload", "load", kind, is_breach=True) for kind in range(n_loads)]
+        self.first_excess = len(rows)
+        rows += [rows[own]._replace(is_breach=True, limited=own) for own in limited]
 
-def by_name(table_names: Sequence[str]) -> dict[str, int]:
-    """The measures that a user can name."""
-    measures = {}
-    for table, name in enumerate(table_names):
-        measures[name] = total(table)
-        measures[f"longest {name}"] = longest(table)
-    measures.update(_FIXED_NAMES)
-    if len(measures) < 2 * len(table_names) + len(_FIXED_NAMES):
-        raise ValueError(f"rename the tables {list(table_names)}: one has the name of a measure")
-    return measures
+        taken = {row.name for row in rows[:WORK]} | {f"longest {name}" for name in table_names}
+        if taken & set(table_names):
+            raise ValueError(f"rename the tables {[*table_names]}: one has the name of a measure")
+        tables = {name: length(table) for table, name in enumerate(table_names)}
+        named = {row.name: k for k, row in enumerate(rows) if not row.is_breach and k != MISSED}
+        self.of_a_route = tables | named | tables
+        self.criteria = {
+            prefix + name: total(measure) + aggregate
+            for name, measure in self.of_a_route.items()
+            for aggregate, prefix in enumerate(_PREFIXES)
+        }
+        self.criteria |= {name: total(measure) for name, measure in tables.items()}
+        self.criteria |= {"makespan": total(MAKESPAN) + LONGEST, "missed": total(MISSED)}
 
+    def row_of(self, criterion: int) -> Measure:
+        return self.rows[parts_of(criterion)[0]]
 
-def known_name(what: str, given: object, table_names: Sequence[str]) -> str:
-    """The measure's own spelling."""
-    names = list(by_name(table_names))
-    if not isinstance(given, str):
-        raise TypeError(f"{what} must be names of measures, not {given!r}")
-    if given in names:
-        return given
-    alike = [name for name in names if name_key(name) == name_key(given)]
-    if len(alike) != 1:
-        known = ", ".join(map(repr, names))
-        raise ValueError(f"{what}: there is no measure {given!r}; the measures are {known}")
-    return alike[0]
+    def known_name(self, what: str, given: object, of_a_route: bool = False) -> str:
+        """The criterion's own spelling, or else the measure's."""
+        names = list(self.of_a_route if of_a_route else self.criteria)
+        if not isinstance(given, str):
+            raise TypeError(f"{what} must be names of measures, not {given!r}")
+        alike = [given] if given in names else [n for n in names if name_key(n) == name_key(given)]
+        if len(alike) != 1:
+            known = ", ".join(map(repr, self.of_a_route))
+            more = "" if of_a_route else ", each also after 'longest' or 'spread', and 'missed'"
+            raise ValueError(
+                f"{what}: there is no measure {given!r}; the measures are {known}{more}"
+            )
+        return alike[0]
+
+    def is_time(self, name: str, travel_time: str | None) -> bool:
+        """Whether the criterion of that name is in the clock's unit."""
+        if name not in self.criteria:
+            return False
+        row = self.row_of(self.criteria[name])
+        is_clock = row.dimension == "cost" and self.rows[length(row.of)].name == travel_time
+        return is_clock or row.dimension == "time"

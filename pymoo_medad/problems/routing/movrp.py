@@ -1,7 +1,6 @@
 """The multi-objective vehicle routing problem."""
 
 import copy
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
@@ -12,18 +11,20 @@ from pymoo.core.problem import Problem
 
 from pymoo_medad import _checks
 from pymoo_medad.formats.options import Options
+from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.source import FilePath
 from pymoo_medad.problems.annotations import as_cost_units, as_labels, as_lon_lat, as_maps
-from pymoo_medad.problems.costs import as_costs
 from pymoo_medad.problems.fixed import check_assignment, fixed
-from pymoo_medad.problems.labelled import align
 from pymoo_medad.problems.routes import Route
-from pymoo_medad.problems.routing import arguments, encoding, evaluation, measures
-from pymoo_medad.problems.routing.feasibility import check_rules
-from pymoo_medad.problems.routing.fleet import Fleet
+from pymoo_medad.problems.routing import encoding, evaluation, journeys
+from pymoo_medad.problems.routing.instance import RoutingInstance
+from pymoo_medad.problems.routing.measures import MAKESPAN, WORK, parts_of
+from pymoo_medad.problems.routing.plan_arguments import checked_routes
 from pymoo_medad.problems.routing.reading import keywords_from_files
 from pymoo_medad.problems.routing.rules import Rules
+from pymoo_medad.problems.routing.stating import stated_rules
+from pymoo_medad.problems.routing.vehicle import Vehicle
 from pymoo_medad.problems.stock import evaluation_of, has_methods
 from pymoo_medad.problems.tours.demands import City
 from pymoo_medad.problems.tours.motsp import Tables
@@ -31,32 +32,38 @@ from pymoo_medad.problems.tours.motsp import Tables
 PerStop = ArrayLike | Mapping[City, Any]
 """A value for each place, or a dictionary of them by name or position."""
 _RULES = {field.name for field in fields(Rules)}
+_RULES_VERSION = 2  # of a pickle; version 1 has no number, and none of the fields with defaults
 
 
 class MOVRP(Problem):
-    """Routes from a depot, with any of vehicles, loads, time windows and optional stops.
+    """Routes from depots, with any of vehicles, loads, time windows and optional stops.
 
-    A solution is a permutation of the places and of marks between routes; `routes` reads it. Broken
-    rules are pymoo constraints that grow with the breach. docs/plans.md has the full meanings.
+    A solution is a permutation of the places and of marks between routes; `plan` reads it. Broken
+    rules are pymoo constraints that grow with the breach. docs/plans.md and docs/fleets.md have the
+    full meanings.
 
     Parameters
     ----------
     costs
         Square tables by name, as `MOTSP` takes them. `inf` forbids a leg.
     objectives
-        Measures to minimise: a table's name for its total, "longest NAME" for that of the worst
-        route, "vehicles", "missed", "lateness" or "makespan".
+        Measures to minimise: a table's name, a vehicle's rate, "vehicles", "missed", "lateness",
+        "makespan", "work", "stops", "service", "load NAME", "scatter" or "changes". Each is summed
+        over the routes, unless "longest" or "spread" stands before it.
     depot
-        Where every route starts. Places go by name or position.
+        Where routes start. Places go by name or position.
     vehicles
-        The most that may be used. They are all alike.
+        The most that may be used, if all are alike. Or a list of `Vehicle`, for which `depot`,
+        `closed`, `last` and `capacity` are the defaults.
     closed, last
         Routes return to the depot. With `closed=False` they end at their last stop, and with
         `last` they all end there.
-    demands, capacity
-        What is loaded at the depot for each stop, and the most that a vehicle may carry.
+    demands, pickups, capacity
+        What is brought to each stop from the depot, what is taken back, and the most that a
+        vehicle may carry. Each may have several kinds of load.
     shipments
-        (from, to, amount): one vehicle visits both in that order, or neither is visited.
+        (from, to, amount): one vehicle visits both in that order, or neither is visited. One end
+        may be a depot.
     precedences
         (a, b): if b is visited, a comes earlier on the same route.
     travel_time
@@ -65,8 +72,12 @@ class MOVRP(Problem):
         That table's "seconds", "minutes" or "hours", unless its name says so. With it, output has
         clock times, and 0 is midnight.
     windows
-        An opening and a closing for each place. Vehicles leave when the depot opens, and wait for
-        an opening. Closings are hard unless "lateness" is an objective or has a limit.
+        An opening and a closing for each place, or a list of such pairs. Vehicles leave when the
+        depot opens, and wait for an opening. Closings are hard unless "lateness" is counted.
+    releases
+        When each stop's goods are ready. Its trip leaves no earlier.
+    skills, usual
+        By stop, the skills that its vehicle needs, and the name of the one that usually comes.
     service
         The time spent at a stop: one number, or one for each place.
     prizes
@@ -96,23 +107,32 @@ class MOVRP(Problem):
     [[1, 2], [3]]
     """
 
+    pickups: np.ndarray | None = None
+    releases: np.ndarray | None = None
+    skills: Mapping[int, tuple[str, ...]] | None = None
+    usual: Mapping[int, str] | None = None
+
     def __init__(
         self,
         costs: Tables,
         objectives: Sequence[str] | str,
         *,
         depot: City = 0,
-        vehicles: int = 1,
+        vehicles: int | Vehicle | Sequence[Vehicle] = 1,
         closed: bool | None = None,
         last: City | None = None,
         demands: PerStop | None = None,
-        capacity: float | None = None,
-        shipments: Iterable[tuple[City, City, float]] | None = None,
+        pickups: PerStop | None = None,
+        capacity: ArrayLike | None = None,
+        shipments: Iterable[tuple[City, City, ArrayLike]] | None = None,
         precedences: Iterable[tuple[City, City]] | None = None,
         travel_time: str | None = None,
         time_unit: str | None = None,
         windows: PerStop | None = None,
         service: PerStop | None = None,
+        releases: PerStop | None = None,
+        skills: Mapping[City, Iterable[str]] | None = None,
+        usual: Mapping[City, str] | None = None,
         prizes: PerStop | None = None,
         limits: Mapping[str, float] | None = None,
         city_names: Sequence[str] | None = None,
@@ -125,53 +145,17 @@ class MOVRP(Problem):
         if city_names is None:  # a subclass may have them as an attribute
             city_names = getattr(self, "city_names", None)
         own_labels = getattr(self, "objective_names", None)
-        tables, table_names, names = _tables(costs, city_names)
-        start = _checks.position("depot", depot, names)
-        end = None if last is None else _checks.position("last", last, names)
-        returns = _checks.flag("closed", True if closed is None else closed)
-        if end is not None:  # it decides, whatever `closed` says
-            returns = end == start
-            end = None if returns else end
-        ends = [start] if end is None else [start, end]
-
-        def per_stop(what: str, given: Any, default: float) -> np.ndarray:
-            return arguments.amounts(what, given, names, default, ends)
-
-        stop_prizes = per_stop("prizes", prizes, np.nan)
-        is_unbounded = capacity is None or np.array_equal(capacity, math.inf)
-        if end is not None and demands is not None and not is_unbounded:
-            arguments.check_last_has_no_demand(demands, names, end)
-        clock = arguments.clock(travel_time, table_names)
-        unit = arguments.time_unit(time_unit, clock)
-        rules = Rules(
-            costs=tables,
-            table_names=table_names,
-            objective_names=arguments.objectives(objectives, table_names),
-            city_names=names,
-            depot=start,
-            vehicles=_checks.integer("vehicles", vehicles, 1),
-            closed=returns,
-            last=end,
-            demands=per_stop("demands", demands, 0.0),
-            capacity=math.inf if is_unbounded else _checks.number("capacity", capacity, 0),
-            shipments=arguments.shipments(shipments, names, ends),
-            precedences=arguments.precedences(precedences, names, start, end, stop_prizes),
-            travel_time=clock,
-            time_unit=unit,
-            windows=arguments.windows(windows, names, start, unit),
-            service=per_stop("service", service, 0.0),
-            prizes=stop_prizes,
-            limits=arguments.limits(limits, table_names),
-        )
-        check_rules(rules)
-
-        self._rules = vars(rules)  # plain values, so that a pickle names no internal class
+        self._rules = stated_rules(locals())  # plain values: a pickle names no internal class
         self._adopt_rules()
         self.__dict__.update({name: fixed(value) for name, value in self._rules.items()})
         if own_labels is not None:
             self.__dict__["objective_names"] = list(own_labels)
-        size = self._fleet.encoding.size
-        counts = {"n_obj": len(rules.objectives), "n_ieq_constr": len(self._fleet.bounds)}
+        tables, names = self._rules["costs"], self._rules["city_names"]
+        size = self._instance.encoding.size
+        counts = {
+            "n_obj": len(self._instance.objectives),
+            "n_ieq_constr": len(self._instance.bounds),
+        }
         super().__init__(**{**counts, **kwargs}, n_var=size, xl=0, xu=size - 1, vtype=int)
         self.coordinates = _maps(coordinates, len(tables), names)
         self.lon_lat = None if lon_lat is None else as_lon_lat(lon_lat, names)
@@ -256,7 +240,7 @@ class MOVRP(Problem):
         for value in self._rules.values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
-        self._fleet = Fleet(Rules(**self._rules))
+        self._instance = RoutingInstance(Rules(**self._rules))
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _RULES and "_rules" in vars(self):
@@ -266,11 +250,11 @@ class MOVRP(Problem):
                 self._rules = {**self._rules, name: list(value)}
                 self._adopt_rules()
             elif not (name == "objective_names" and has_own_evaluation):
-                check_assignment(name, self._rules[name], has_own_evaluation)
+                check_assignment(name, self._rules.get(name), has_own_evaluation)
         super().__setattr__(name, value)
 
-    def routes(self, x: ArrayLike) -> list[list[int]]:
-        """The stops of each vehicle in use.
+    def plan(self, x: ArrayLike) -> list[PlannedRoute]:
+        """The route of each vehicle in use.
 
         Parameters
         ----------
@@ -279,26 +263,45 @@ class MOVRP(Problem):
 
         Returns
         -------
-        list of list of int
-            Positions in the order of the visits, without the depot or `last`.
+        list
+            Each route has `vehicle`, its position in `vehicles`; `stops`, the positions of its
+            stops and reloads without its ends; and `breaks`, for each of the vehicle's breaks the
+            leg on which it is taken, from 0, or None.
         """
-        return encoding.decode(self._fleet.encoding, self._one_plan(x))
+        return evaluation.decode(self._instance.network, self._one_plan(x))
 
-    def encode(self, routes: Iterable[Iterable[City]]) -> np.ndarray:
+    def routes(self, x: ArrayLike) -> list[list[int]]:
+        """The stops of each vehicle in use.
+
+        Parameters
+        ----------
+        x
+            One solution.
+
+        Returns
+        -------
+        list of list of int
+            The `stops` of each route of `plan`.
+        """
+        return [route.stops for route in self.plan(x)]
+
+    def encode(self, routes: Iterable[Any]) -> np.ndarray:
         """Turn routes into a solution, such as a warm start for `sampling=`.
 
         Parameters
         ----------
         routes
-            For each vehicle its stops by name or position, without the depot or `last`.
+            What `plan` gives, or for each route (vehicle, stops), all by name or position. If the
+            vehicles are alike, the stops will do. A break without a leg is taken if it is needed,
+            where it costs least time.
 
         Returns
         -------
         numpy.ndarray
             A permutation, in which the stops of no route are left out.
         """
-        checked = arguments.routes(routes, self._fleet.rules)
-        return np.array(encoding.encode(self._fleet.encoding, checked))
+        checked = checked_routes(routes, self._instance.rules)
+        return np.array(encoding.encode(self._instance.encoding, checked))
 
     def measures(self, x: ArrayLike) -> dict[str, float]:
         """Measure one solution in every way.
@@ -311,14 +314,14 @@ class MOVRP(Problem):
         Returns
         -------
         dict
-            Each measure by name. "makespan" is there only if the problem has a clock.
+            Each measure by name, also after "longest" and "spread". "makespan" and "work" are
+            there only if the problem has a clock.
         """
-        rules = self._fleet.rules
-        [row] = evaluation.measure(self._fleet.network, self._one_plan(x)[None])
-        values = {name: float(row[k]) for name, k in measures.by_name(rules.table_names).items()}
-        if rules.travel_time is None:
-            del values["makespan"]
-        return values
+        rules = self._instance.rules
+        [row] = evaluation.measure(self._instance.network, self._one_plan(x)[None])
+        unknown = (MAKESPAN, WORK) if rules.travel_time is None else ()
+        criteria = rules.measure_table.criteria.items()
+        return {name: float(row[k]) for name, k in criteria if parts_of(k)[0] not in unknown}
 
     def schedule(self, x: ArrayLike) -> np.recarray:
         """The timetable of one solution.
@@ -331,47 +334,54 @@ class MOVRP(Problem):
         Returns
         -------
         numpy.recarray
-            For each visit: `vehicle`, `stop`, `arrival`, `wait`, `start`, `lateness`, and the
-            `load` on leaving. `pandas.DataFrame` takes it as it is.
+            For each visit: `vehicle`, its route's position in `plan`; `stop`, `arrival`, `wait`,
+            `start`, `lateness`, and the `load` on leaving, then `load_2` and so on. With a list of
+            vehicles there is also the vehicle's `name`, and the `task`: "stop", "reload", or
+            "break" with the stop -1. `pandas.DataFrame` takes it as it is.
         """
-        return evaluation.timetable(self._fleet.network, self._one_plan(x))
+        return journeys.timetable(self._instance, self._one_plan(x))
 
     def travelled_routes(self, x: ArrayLike) -> list[Route]:
         """Internal: the routes with their ends, for exports and maps."""
-        rules = self._fleet.rules
-        end = [] if rules.last is None else [rules.last]
-        return [
-            Route(np.array([rules.depot, *stops, *end]), rules.closed) for stops in self.routes(x)
-        ]
+        routes = []
+        for journey in journeys.journeys_of(self._instance, self._one_plan(x)):
+            is_closed = journey.vehicle.end == journey.vehicle.start
+            routes.append(
+                Route(np.array(journey.path[: -1 if is_closed else None]), is_closed, journey)
+            )
+        return routes
 
     def _one_plan(self, x: ArrayLike) -> np.ndarray:
-        plans = _checks.tours(x, self._fleet.encoding.size, "plan")
+        plans = _checks.tours(x, self._instance.encoding.size, "plan")
         if len(plans) != 1:
             raise ValueError(f"give one plan, such as res.X[0], not {len(plans)}")
         return plans[0]
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        F, G = self._fleet.evaluate(_checks.tours(x, self._fleet.encoding.size, "plan"))
+        F, G = self._instance.evaluate(_checks.tours(x, self._instance.encoding.size, "plan"))
         rows = 0 if np.ndim(x) == 1 else slice(None)
         out["F"] = F[rows]
-        if self._fleet.bounds:
+        if self._instance.bounds:
             out["G"] = G[rows]
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(super().__getstate__())
-        del state["_fleet"]
-        return state
+        del state["_instance"]
+        return state | {"_rules_version": _RULES_VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("_rules_version", 1) > _RULES_VERSION:
+            raise ValueError("a later release of pymoo-medad has stored this problem; upgrade it")
         self.__dict__.update(_with_fixed_rules(state))
         self._adopt_rules()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MOVRP":
         # save_history copies the problem in every generation.
-        memo.update({id(value): value for value in (self._rules, self._rules["costs"])})
+        shared = self._rules["costs"], self._rules["vehicles"]
+        memo.update({id(value): value for value in (self._rules, *shared)})
         twin = memo[id(self)] = object.__new__(type(self))
         state = _with_fixed_rules(copy.deepcopy(self.__getstate__(), memo))
-        twin.__dict__.update(state, _fleet=self._fleet)
+        twin.__dict__.update(state, _instance=self._instance)
         return twin
 
 
@@ -385,18 +395,6 @@ def _with_fixed_rules(state: dict[str, Any]) -> dict[str, Any]:
     return state | {name: fixed(state[name]) for name in kept if rules[name] == state[name]}
 
 
-def _tables(
-    costs: Tables, city_names: Sequence[str] | None
-) -> tuple[np.ndarray, list[str], list[str]]:
-    """The matrices, their names, and those of the places."""
-    city_names = None if city_names is None else list(city_names)
-    matrices, labels, keys = align(costs, "cost matrix", city_names=city_names)
-    tables = as_costs(matrices, _checks.PLAN_SIZES)
-    n_tables, n, _ = tables.shape
-    table_names = as_labels("costs", keys, [f"f{k + 1}" for k in range(n_tables)])
-    return tables, table_names, as_labels("city_names", city_names, labels or [*map(str, range(n))])
-
-
 def _maps(coordinates: Any, n_tables: int, names: list[str]) -> list[np.ndarray | None]:
     is_one_map = getattr(coordinates, "ndim", 0) == 2 or (
         isinstance(coordinates, list | tuple) and all(np.ndim(row) == 1 for row in coordinates)
@@ -404,18 +402,25 @@ def _maps(coordinates: Any, n_tables: int, names: list[str]) -> list[np.ndarray 
     return as_maps([coordinates] * n_tables if is_one_map else coordinates, n_tables, names)
 
 
-def fleet_of(problem: Problem) -> Fleet | None:
-    return problem._fleet if isinstance(problem, MOVRP) else None  # noqa: SLF001
+def instance_of(problem: Problem) -> RoutingInstance | None:
+    return problem._instance if isinstance(problem, MOVRP) else None  # noqa: SLF001
+
+
+def checked_instance(problem: Problem) -> RoutingInstance:
+    instance = instance_of(problem)
+    if instance is None:
+        raise TypeError(f"plans are the solutions of a MOVRP, not of a {type(problem).__name__}")
+    return instance
 
 
 def rules_of(problem: Problem) -> Rules | None:
-    fleet = fleet_of(problem)
-    return None if fleet is None else fleet.rules
+    instance = instance_of(problem)
+    return None if instance is None else instance.rules
 
 
 def has_stock_evaluation(problem: Problem) -> bool:
     """Whether the objectives and constraints are certain to be those of a `MOVRP`'s rules."""
-    fleet = fleet_of(problem)
-    if fleet is None or not has_methods(problem, _STOCK):
+    instance = instance_of(problem)
+    if instance is None or not has_methods(problem, _STOCK):
         return False
-    return (problem.n_obj, problem.n_constr) == (len(fleet.objectives), len(fleet.bounds))
+    return (problem.n_obj, problem.n_constr) == (len(instance.objectives), len(instance.bounds))

@@ -1,135 +1,120 @@
-"""The stops that no plan can serve, however many vehicles it has, each with its reason."""
+"""The stops that no plan can serve, however many vehicles it has, each with its reasons."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pymoo_medad.formats.clock import amount_text
+from pymoo_medad._checks import listing
 from pymoo_medad.problems.routing import relations
-from pymoo_medad.problems.routing.rules import Rules
+from pymoo_medad.problems.routing.bounding import Alone, passes
+from pymoo_medad.problems.routing.measures import MAKESPAN, SPREAD, WORK, length, parts_of
+from pymoo_medad.problems.routing.rules import Rules, load_text
+from pymoo_medad.problems.routing.vehicle import VehicleType
 
-_ROUNDING = 1e-9  # of a sum; a closer call is left to the search
 _MOST_SPELT_OUT = 200
+Causes = dict[int, str]
+Check = Callable[[Rules, VehicleType], Causes]
 
 
-def _passes(values: np.ndarray, bounds: np.ndarray | float) -> np.ndarray:
-    return np.asarray(values > bounds + _ROUNDING * np.abs(np.nan_to_num(bounds, neginf=0)))
-
-
-def too_heavy(rules: Rules) -> dict[int, str]:
-    arriving = rules.demands.copy()
-    leaving = np.zeros_like(arriving)
-    for start, end, amount in rules.shipments:
-        leaving[start] += amount
-        arriving[end] += amount
-    loads = np.maximum(arriving, leaving)
+def _unskilled(rules: Rules, vehicle: VehicleType) -> Causes:
+    lacking = {s: [n for n in own if n not in vehicle.skills] for s, own in rules.skills.items()}
     return {
-        stop: f"{rules.city_names[stop]!r} needs a load of {loads[stop]:g}, which is above the "
-        f"capacity of {amount_text(rules.capacity)}"
-        for stop in np.flatnonzero(_passes(loads, rules.capacity)).tolist()
+        stop: f"{rules.city_names[stop]!r} needs the skills {listing(skills)}"
+        for stop, skills in lacking.items()
+        if skills
     }
 
 
-def _least(
-    rules: Rules, table: np.ndarray, first: np.ndarray, opens: np.ndarray, service: np.ndarray
-) -> np.ndarray:
-    """The least cost of reaching each place, by Dijkstra's method, from that of the first leg.
-
-    On real roads, the way through another stop may be the quicker.
-    """
-    arrival = first.copy()
-    waiting = np.full(len(table), np.inf)
-    waiting[rules.stops] = 0.0
-    for _ in rules.stops:
-        stop = (arrival + waiting).argmin()
-        if waiting[stop] or arrival[stop] == np.inf:
-            break
-        waiting[stop] = np.inf
-        departure = max(arrival[stop], opens[stop]) + service[stop]
-        arrival = np.minimum(arrival, departure + table[stop])
-    return arrival
+def _too_heavy(rules: Rules, vehicle: VehicleType) -> Causes:
+    arriving = rules.deliveries.copy()
+    leaving = rules.collections.copy()
+    for source, target, amount in rules.all_shipments:
+        leaving[source] += amount
+        arriving[target] += amount
+    loads = np.maximum(arriving, leaving)
+    is_heavy = passes(loads, vehicle.capacity).max(axis=1)
+    return {
+        stop: f"{rules.city_names[stop]!r} needs a load of {load_text(loads[stop])}, which is "
+        f"above the capacity of {load_text(vehicle.capacity)}"
+        for stop in rules.stops[is_heavy[rules.stops]].tolist()
+    }
 
 
-class _Alone:
-    """The least that a table adds up to on a route through each stop."""
-
-    def __init__(self, rules: Rules, name: str, is_clock: bool = False) -> None:
-        self._rules = rules
-        self._table = rules.costs[rules.table_names.index(name)]
-        self._never = np.full(len(self._table), -np.inf)
-        windows = rules.windows if is_clock else None
-        self._opens = self._never if windows is None else windows[:, 0]
-        self._service = rules.service * is_clock
-        self.start = 0.0 if windows is None else windows[rules.depot, 0]
-
-    def arrivals(self, unless_by: np.ndarray | float = -np.inf) -> np.ndarray:
-        """Where the direct leg is in time `unless_by` then, no quicker way is looked for."""
-        direct = self.start + self._table[self._rules.depot]
-        if not _passes(direct, unless_by)[self._rules.stops].any():
-            return direct
-        return _least(self._rules, self._table, direct, self._opens, self._service)
-
-    def ends(self, unless_by: float) -> np.ndarray:
-        rules = self._rules
-        direct = np.zeros(len(self._table)) if rules.end is None else self._table[:, rules.end]
-        done = np.maximum(self.arrivals(np.inf), self._opens) + self._service
-        if not _passes(done + direct, unless_by)[rules.stops].any():
-            return np.asarray(done + direct)
-        back = _least(
-            rules, np.ascontiguousarray(self._table.T), direct, self._never, self._service
-        )
-        return np.asarray(np.maximum(self.arrivals(), self._opens) + self._service + back)
+def _at_another_depot(rules: Rules, vehicle: VehicleType) -> Causes:
+    names = rules.city_names
+    sides = [("from", vehicle.start, "start"), ("to", vehicle.end, "end")]
+    return {
+        stop: f"{names[stop]!r} has a shipment {way} {names[depot]!r}, where trips do not {verb}"
+        for side, (way, own, verb) in enumerate(sides)
+        for stop, depots in relations.depots_shipped(rules, side).items()
+        for depot in depots
+        if depot != own and depot not in vehicle.reloads
+    }
 
 
-def out_of_reach(rules: Rules) -> dict[int, str]:
-    if rules.windows is None or not rules.has_hard_windows:
+def _must_be_punctual(rules: Rules, vehicle: VehicleType) -> bool:
+    return rules.has_closings and not rules.may_be_late(vehicle)
+
+
+def _out_of_reach(rules: Rules, vehicle: VehicleType) -> Causes:
+    if not _must_be_punctual(rules, vehicle):
         return {}
-    closes = rules.windows[:, 1]
-    arrival = _Alone(rules, str(rules.travel_time), is_clock=True).arrivals(unless_by=closes)
+    closes = rules.spans[:, -1, 1]
+    arrival = Alone.on_the_clock(rules, vehicle).arrivals(unless_by=closes)
     return {
         stop: f"no vehicle can reach {rules.city_names[stop]!r} before "
         f"{rules.time_text(arrival[stop])}, but it closes at {rules.time_text(closes[stop])}"
-        for stop in rules.stops[_passes(arrival, closes)[rules.stops]].tolist()
+        for stop in rules.stops[passes(arrival, closes)[rules.stops]].tolist()
         if arrival[stop] < np.inf
     }
 
 
-def _cut_off(rules: Rules) -> dict[int, str]:
-    if rules.costs.max() < np.inf:
+def _cut_off(rules: Rules, vehicle: VehicleType) -> Causes:
+    if max(table.max() for table in vehicle.tables) < np.inf:
         return {}
-    steps = np.where(np.isinf(rules.costs).any(axis=0), np.inf, 0.0)
-    nothing = np.zeros(len(steps))
-    there = _least(rules, steps, steps[rules.depot], nothing, nothing)
-    back = (
-        nothing
-        if rules.end is None
-        else _least(rules, steps.T, steps[:, rules.end], nothing, nothing)
-    )
+    alone = Alone(rules, vehicle, np.where(np.isinf(vehicle.tables).any(axis=0), np.inf, 0.0))
+    there = alone.arrivals(unless_by=0.0)
     return {
         stop: f"no road leads {'to' if there[stop] else 'on from'} {rules.city_names[stop]!r}"
-        for stop in rules.stops[(there + back)[rules.stops] > 0].tolist()
+        for stop in rules.stops[alone.ends(unless_by=0.0)[rules.stops] > 0].tolist()
     }
 
 
-def _no_way_back(rules: Rules) -> dict[int, str]:
-    if rules.windows is None or not rules.has_hard_windows or rules.end is None:
+def _no_way_back(rules: Rules, vehicle: VehicleType) -> Causes:
+    if not _must_be_punctual(rules, vehicle):
         return {}
-    closes = rules.windows[rules.end, 1]
-    back = _Alone(rules, str(rules.travel_time), is_clock=True).ends(unless_by=closes)
+    closes = np.inf if vehicle.end is None else rules.spans[vehicle.end, -1, 1]
+    what = "that closes" if closes <= vehicle.shift[1] else "the shift ends"
+    closes = min(closes, vehicle.shift[1])
+    where = "done" if vehicle.end is None else f"at {rules.city_names[vehicle.end]!r}"
+    back = Alone.on_the_clock(rules, vehicle).ends(unless_by=closes)
     return {
-        stop: f"from {rules.city_names[stop]!r} no vehicle is at {rules.city_names[rules.end]!r} "
-        f"before {rules.time_text(back[stop])}, but that closes at {rules.time_text(closes)}"
-        for stop in rules.stops[_passes(back, closes)[rules.stops]].tolist()
+        stop: f"from {rules.city_names[stop]!r} no vehicle is {where} "
+        f"before {rules.time_text(back[stop])}, but {what} at {rules.time_text(closes)}"
+        for stop in rules.stops[passes(back, closes)[rules.stops]].tolist()
     }
 
 
-def _over_a_limit(rules: Rules) -> dict[int, str]:
+def _over(rules: Rules, vehicle: VehicleType, limits: dict[str, float]) -> Causes:
+    tables = {length(table): costs for table, costs in enumerate(vehicle.tables)}
     causes = {}
-    for name, limit in rules.limits.items():
-        table = rules.travel_time if name == "makespan" else name.removeprefix("longest ")
-        if table not in rules.table_names or rules.costs[rules.table_names.index(table)].min() < 0:
+    for name, limit in limits.items():
+        measure, aggregate = parts_of(rules.measure_table.criteria[name])
+        begin = rules.opening if measure == MAKESPAN else 0.0
+        if aggregate == SPREAD:
             continue
-        alone = _Alone(rules, table, is_clock=name == "makespan")
-        least = alone.ends(unless_by=alone.start + limit) - alone.start
-        for stop in rules.stops[_passes(least, limit)[rules.stops]].tolist():
+        if measure == MAKESPAN:
+            alone = Alone.on_the_clock(rules, vehicle)
+        elif measure == WORK:
+            alone = Alone(rules, vehicle, rules.drives_of(vehicle), rules.service)
+        elif measure in tables and all(
+            own.tables[rules.measure_table.rows[measure].of].min() >= 0 for own in rules.fleet
+        ):
+            alone = Alone(rules, vehicle, tables[measure])
+        else:
+            continue
+        least = alone.ends(unless_by=begin + limit) - begin
+        for stop in rules.stops[passes(least, limit)[rules.stops]].tolist():
             causes[stop] = (
                 f"for {rules.city_names[stop]!r} alone, {name!r} is "
                 f"{rules.measure_text(name, least[stop])}, over the limit of "
@@ -138,20 +123,27 @@ def _over_a_limit(rules: Rules) -> dict[int, str]:
     return causes
 
 
-def _too_late_after_another(rules: Rules) -> dict[int, str]:
+def _over_a_limit(rules: Rules, vehicle: VehicleType) -> Causes:
+    return _over(rules, vehicle, rules.limits)
+
+
+def _over_its_own_limit(rules: Rules, vehicle: VehicleType) -> Causes:
+    return _over(rules, vehicle, dict(vehicle.limits))
+
+
+def _too_late_after_another(rules: Rules, vehicle: VehicleType) -> Causes:
     pairs = relations.ordered_pairs(rules)
-    if rules.windows is None or not rules.has_hard_windows or not pairs:
+    if not (pairs and _must_be_punctual(rules, vehicle)):
         return {}
-    times = rules.costs[rules.table_names.index(str(rules.travel_time))]
-    opens, closes = rules.windows.T
-    arrival = _Alone(rules, str(rules.travel_time), is_clock=True).arrivals()
-    done = np.maximum(arrival, opens) + rules.service
+    alone = Alone.on_the_clock(rules, vehicle)
+    closes = rules.spans[:, -1, 1]
+    done = alone.done(alone.arrivals())
     causes = {}
     for before, after in pairs:
-        if _passes(done[before] + times[before, after], closes[after]):
-            direct = done[before] + times[before]
-            earliest = _least(rules, times, direct, opens, rules.service)[after]
-            if _passes(earliest, closes[after]):
+        direct = done[before] + rules.drives_of(vehicle)[before]
+        if passes(direct[after], closes[after]):
+            earliest = alone.onward(direct)[after]
+            if passes(earliest, closes[after]):
                 causes[after] = (
                     f"after {rules.city_names[before]!r}, no vehicle can reach "
                     f"{rules.city_names[after]!r} before {rules.time_text(earliest)}, but it "
@@ -162,19 +154,34 @@ def _too_late_after_another(rules: Rules) -> dict[int, str]:
     return causes
 
 
-def obstacles(rules: Rules) -> dict[int, str]:
-    """All that can be told without a search. Of a stop's reasons, the plainest stands."""
-    kinds = (
-        _over_a_limit,
-        _too_late_after_another,
-        _no_way_back,
-        out_of_reach,
-        too_heavy,
-        _cut_off,
-    )
-    return dict(
-        sorted({stop: cause for kind in kinds for stop, cause in kind(rules).items()}.items())
-    )
+# From the least plain to the plainest
+_OF_THE_SEARCH = (_over_a_limit, _too_late_after_another)
+_OF_A_FLEET = (_over_its_own_limit, _no_way_back)
+_OF_A_STOP = (_out_of_reach, _at_another_depot, _too_heavy, _unskilled)
+
+
+def _obstacles(rules: Rules, checks: Sequence[Check]) -> Causes:
+    """Of each vehicle's reasons, the plainest stands."""
+    reasons: dict[int, list[str]] = {stop: [] for stop in rules.stops.tolist()}
+    for kind, vehicle in enumerate(rules.fleet):
+        own = {stop: cause for check in checks for stop, cause in check(rules, vehicle).items()}
+        if rules.has_fleet:
+            own = {stop: f"with {rules.vehicle_word(kind)}, {cause}" for stop, cause in own.items()}
+        reasons = {stop: [*others, own[stop]] for stop, others in reasons.items() if stop in own}
+        if not reasons:
+            break
+    return {stop: ", and ".join(causes) for stop, causes in reasons.items()}
+
+
+def obstacles(rules: Rules) -> Causes:
+    """All that can be told without a search."""
+    return _obstacles(rules, (*_OF_THE_SEARCH, *_OF_A_FLEET, *_OF_A_STOP, _cut_off))
+
+
+def rules_out_a_plan(rules: Rules) -> bool:
+    """Whether a stop that is needed fits no vehicle, whatever limits the plan as a whole has."""
+    checks = (*_OF_A_FLEET, *_OF_A_STOP) if rules.has_fleet else _OF_A_STOP
+    return bool(relations.needed_stops(rules)[list(_obstacles(rules, checks))].any())
 
 
 def why_impossible(rules: Rules) -> str | None:

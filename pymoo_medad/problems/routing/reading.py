@@ -16,8 +16,8 @@ from pymoo_medad.formats.routing.files import read_plan_files
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.source import LOGGER, FilePath
 from pymoo_medad.formats.tables.times import seconds_of
-from pymoo_medad.problems.routing import measures
-from pymoo_medad.problems.routing.arguments import check_last_has_no_demand
+from pymoo_medad.problems.routing.arguments import check_depot_has_no_load
+from pymoo_medad.problems.routing.vehicle_arguments import measures_of
 
 
 def keywords_from_files(
@@ -67,14 +67,15 @@ def limits_in_units(keywords: Mapping[str, Any], given: Any) -> dict[str, float]
         raise TypeError(f"limits must be a dictionary such as {{'makespan': '8 h'}}, not {given!r}")
     clock = keywords.get("travel_time")
     unit = keywords.get("time_unit")
+    table = measures_of(list(keywords["costs"]), keywords.get("vehicles"))
     limits = {}
     for key, limit in (given or {}).items():
-        name = measures.known_name("limits", key, list(keywords["costs"]))
+        name = table.known_name("limits", key)
         with suppress(ValueError):
             limit = float(limit) if isinstance(limit, str) else limit
         if isinstance(limit, str):
             seconds = seconds_of(limit)
-            if seconds is None or unit is None or not measures.is_time(name, clock):
+            if seconds is None or unit is None or not table.is_time(name, clock):
                 how = "a number, or a duration such as 8h" if unit else "a number"
                 raise ValueError(f"the limit of {name!r} must be {how}, not {limit!r}")
             limit = seconds / SECONDS_IN[unit]
@@ -120,8 +121,9 @@ def _check_the_ends(
     demands = in_files.get("demands")
     has_capacity = keywords.get("capacity") is not None
     if ends[-1] != ends[0] and demands is keywords.get("demands") and has_capacity:
-        by_stop = dict(enumerate([] if demands is None else demands))
-        check_last_has_no_demand(by_stop, names, ends[-1])
+        check_depot_has_no_load(
+            "demand", names[ends[-1]], demands is not None and demands[ends[-1]]
+        )
     for what, keyword in (("demand", "demands"), ("prize", "prizes")):
         values = in_files.get(keyword)
         if not isinstance(values, np.ndarray):

@@ -88,7 +88,7 @@ class BlackboxSearch:
 
     def compile(self, threads: ThreadPool) -> None:
         data = self._task.data
-        if data.prior is not None and data.fleet is None:  # for the seeds
+        if data.prior is not None and data.routing is None:  # for the seeds
             compile_side_by_side(threads)
 
     def stopping_rule(self) -> StoppingRule:

@@ -22,15 +22,15 @@ def seeds_for(
 ) -> np.ndarray:
     """Good solutions to what is known of the problem, in an order that covers their front early."""
     budget = generation.budget._replace(seconds=tuning.share_of_time * generation.budget.seconds)
-    search = _edge_seeds if task.data.fleet is None else _routing_seeds
+    search = _edge_seeds if task.data.routing is None else _routing_seeds
     return search(task, start, generation._replace(budget=budget), tuning)
 
 
 def _routing_seeds(
     task: Task, start: np.ndarray, generation: Generation, tuning: SeedParameters
 ) -> np.ndarray:
-    assert task.data.fleet is not None
-    weights = positive(spread_weights(tuning.n_weights, len(task.data.fleet.objectives)))
+    assert task.data.routing is not None
+    weights = positive(spread_weights(tuning.n_weights, len(task.data.routing.objectives)))
     search = RoutingSearch(task._replace(weights=weights), RoutingParameters())
     search.begin(Batch.from_plans(start, task.data), is_warm=False)
     for _ in range(tuning.n_routing_generations):

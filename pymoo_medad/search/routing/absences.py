@@ -5,39 +5,37 @@ take the places of the easy ones (Christiaens and Vanden Berghe, 2020). It is on
 UNSERVED has a weight.
 """
 
-import numpy as np
-
 from pymoo_medad._jit import inlined, subroutine
 from pymoo_medad.problems.routing.encoding import NONE
-from pymoo_medad.problems.routing.measures import UNSERVED
+from pymoo_medad.problems.routing.measures import UNSERVED, total
 from pymoo_medad.search.routing.plan import Plan
 from pymoo_medad.search.routing.ruin import set_waiting
-from pymoo_medad.search.routing.terrain import Terrain
+from pymoo_medad.search.routing.space import SearchSpace
 
 
 @inlined
-def allows_absences(terms: np.ndarray) -> bool:
-    return terms[UNSERVED].weight > 0
+def allows_absences(plan: Plan) -> bool:
+    return plan.terms[total(UNSERVED)].weight > 0
 
 
 @inlined
-def _is_absent(terrain: Terrain, plan: Plan, stop: int) -> bool:
-    return plan.nodes[stop].route == NONE and terrain.ties.is_needed[stop]
+def _is_absent(space: SearchSpace, plan: Plan, stop: int) -> bool:
+    return plan.nodes[stop].route == NONE and space.ties.is_needed[stop]
 
 
 @subroutine
-def count_absences(terrain: Terrain, plan: Plan, more: float) -> float:
+def count_absences(space: SearchSpace, plan: Plan, more: float) -> float:
     """Add `more` to each absent stop's count, and return the sum of those counts."""
-    total = 0.0
-    for stop in terrain.stops:
-        if _is_absent(terrain, plan, stop):
+    in_all = 0.0
+    for stop in space.stops:
+        if _is_absent(space, plan, stop):
             plan.absences[stop] += more
-            total += plan.absences[stop]
-    return total
+            in_all += plan.absences[stop]
+    return in_all
 
 
 @subroutine
-def call_absent(terrain: Terrain, plan: Plan) -> None:
-    for stop in terrain.stops:
-        if _is_absent(terrain, plan, stop):
-            set_waiting(terrain, plan, stop, terrain.has_ties)
+def call_absent(space: SearchSpace, plan: Plan) -> None:
+    for stop in space.stops:
+        if _is_absent(space, plan, stop):
+            set_waiting(space, plan, stop, space.has_ties)

@@ -5,26 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel, subroutine
+from pymoo_medad._jit import branchy_kernel, inlined, subroutine
 from pymoo_medad._rng import uniform
 from pymoo_medad.problems.routing.encoding import NONE
-from pymoo_medad.problems.routing.measures import UNSERVED, total
+from pymoo_medad.problems.routing.measures import DISORDER, UNSERVED, VEHICLES, total
 from pymoo_medad.search.routing.absences import allows_absences, call_absent, count_absences
 from pymoo_medad.search.routing.edge_model import graft
 from pymoo_medad.search.routing.parameters import MoveParameters
 from pymoo_medad.search.routing.permutations import read_permutation, write_permutation
+from pymoo_medad.search.routing.pinning import pin_breaks
 from pymoo_medad.search.routing.plan import Plan
+from pymoo_medad.search.routing.reassigning import open_route, reassign, refit
 from pymoo_medad.search.routing.recreate import recreate
-from pymoo_medad.search.routing.refreshing import (
-    count_disorder,
-    keep,
-    undo,
-)
+from pymoo_medad.search.routing.refreshing import count_disorder, keep, refresh_touched, undo
+from pymoo_medad.search.routing.reloads import shift_reload
 from pymoo_medad.search.routing.reporting import Report, offer
-from pymoo_medad.search.routing.ruin import ruin, set_waiting
+from pymoo_medad.search.routing.ruin import random_stop, ruin, set_waiting
 from pymoo_medad.search.routing.segments import move_segment
+from pymoo_medad.search.routing.space import SearchSpace
 from pymoo_medad.search.routing.terms import adapt_penalties, cost_of, tally
-from pymoo_medad.search.routing.terrain import Terrain
 
 _CURRENT, _CANDIDATE = range(2)
 
@@ -43,52 +42,104 @@ def _allowance(plan: Plan, temperature: float) -> float:
     return -temperature * math.log(1.0 - uniform(plan.random, 0))
 
 
+@inlined
+def _happens(plan: Plan, share: float) -> bool:
+    return uniform(plan.random, 0) < share
+
+
 @subroutine
 def _judge(
-    terrain: Terrain,
+    space: SearchSpace, plan: Plan, tallies: np.ndarray, report: Report, most: float
+) -> None:
+    """Keep the step if the plan now costs at most `most`, and undo it if not."""
+    candidate = tallies[_CANDIDATE]
+    if space.has_ties:
+        count_disorder(space, plan)
+    tally(space, plan, candidate)
+    if allows_absences(plan):
+        candidate[0, total(UNSERVED)] = count_absences(space, plan, 0.0)
+    if candidate[0, total(UNSERVED)] == 0:
+        offer(space, plan, candidate[0], report)
+    if cost_of(space, plan, candidate) > most:
+        undo(space, plan)
+        return
+    keep(space, plan, candidate[0])
+    for row in range(2):
+        for criterion in space.criteria:
+            tallies[_CURRENT, row, criterion] = candidate[row, criterion]
+
+
+@inlined
+def _budget(space: SearchSpace, plan: Plan, tallies: np.ndarray, most: float) -> float:
+    """What the insertions may cost, if each is sure to raise the cost."""
+    has_gains = space.has_optional_stops or plan.tariffs[0].per_visit < 0
+    if has_gains or allows_absences(plan) or plan.sums[DISORDER] > 0:
+        return np.inf
+    tally(space, plan, tallies[_CANDIDATE])
+    budget = most - cost_of(space, plan, tallies[_CANDIDATE])
+    return budget if budget > 0 else np.inf
+
+
+@subroutine
+def _rebuild(
+    space: SearchSpace,
     plan: Plan,
-    terms: np.ndarray,
+    tuning: MoveParameters,
     tallies: np.ndarray,
     report: Report,
     most: float,
 ) -> None:
-    """Keep the step if the plan now costs at most `most`, and undo it if not."""
-    candidate = tallies[_CANDIDATE]
-    if terrain.has_ties:
-        count_disorder(terrain, plan)
-    tally(terrain, plan, terms, candidate)
-    if allows_absences(terms):
-        candidate[0, UNSERVED] = count_absences(terrain, plan, 0.0)
-    if candidate[0, UNSERVED] == 0:
-        offer(terrain, plan, candidate[0], report)
-    if cost_of(terrain, terms, candidate) > most:
-        undo(terrain, plan)
+    """Insert the waiting stops, and judge the step."""
+    if space.depends_on_order:
+        refresh_touched(space, plan)
+    is_refitted = len(plan.tariffs) > 1 and _happens(plan, tuning.share_refitted)
+    is_thorough = is_refitted or _happens(plan, tuning.share_completed)
+    if not recreate(
+        space, plan, tuning, np.inf if is_thorough else _budget(space, plan, tallies, most)
+    ):
+        undo(space, plan)
         return
-    keep(terrain, plan, candidate[0])
-    for row in range(2):
-        for measure in range(len(terms)):
-            tallies[_CURRENT, row, measure] = candidate[row, measure]
+    if is_refitted:
+        refit(space, plan)
+    _judge(space, plan, tallies, report, most)
 
 
-@kernel
+@inlined
+def _take_apart(
+    space: SearchSpace, plan: Plan, successors: np.ndarray, tuning: MoveParameters
+) -> None:
+    if _happens(plan, tuning.share_grafted) and graft(space, plan, successors, tuning):
+        return
+    seed = random_stop(space, plan)
+    is_mixed = len(plan.tariffs) > 1
+    if is_mixed and _happens(plan, tuning.share_reassigned):
+        reassign(space, plan, tuning, seed)
+    is_visited = plan.nodes[seed].route != NONE
+    if space.has_reloads and is_visited and _happens(plan, tuning.share_of_shifted_reloads):
+        shift_reload(space, plan, seed)
+    ruin(space, plan, tuning, seed)
+    if is_mixed and _happens(plan, tuning.share_opened):
+        open_route(space, plan)
+
+
+@branchy_kernel
 def _anneal(
-    terrain: Terrain,
+    space: SearchSpace,
     plan: Plan,
     permutation: np.ndarray,
-    terms: np.ndarray,
-    lessons: np.ndarray,
+    guide: int,
+    successors: np.ndarray,
     cooling: Cooling,
     tuning: MoveParameters,
     tallies: np.ndarray,
     report: Report,
 ) -> None:
-    read_permutation(terrain, plan, permutation)
-    is_new = plan.counts[0].routes == 0
-    for stop in terrain.stops:
-        if plan.nodes[stop].route == NONE and (is_new or terrain.ties.is_needed[stop]):
-            set_waiting(terrain, plan, stop, terrain.has_ties)
-    recreate(terrain, plan, terms, tuning)
-    _judge(terrain, plan, terms, tallies, report, np.inf)
+    read_permutation(space, plan, permutation)
+    is_new = plan.sums[VEHICLES] == 0
+    for stop in space.stops:
+        if plan.nodes[stop].route == NONE and (is_new or space.ties.is_needed[stop]):
+            set_waiting(space, plan, stop, space.has_ties)
+    _rebuild(space, plan, tuning, tallies, report, np.inf)
 
     current = tallies[_CURRENT]
     temperature = cooling.first_temperature
@@ -98,52 +149,53 @@ def _anneal(
     for _ in range(cooling.n_iterations):
         if plan.halt[0]:
             break
-        most = cost_of(terrain, terms, current) + _allowance(plan, temperature)
-        tries_graft = uniform(plan.random, 0) < tuning.share_grafted
-        if not (tries_graft and graft(terrain, plan, lessons, tuning)):
-            ruin(terrain, plan, tuning)
-        if allows_absences(terms):
-            call_absent(terrain, plan)
-        recreate(terrain, plan, terms, tuning)
-        _judge(terrain, plan, terms, tallies, report, most)
+        most = cost_of(space, plan, current) + _allowance(plan, temperature)
+        _take_apart(space, plan, successors, tuning)
+        if allows_absences(plan):
+            call_absent(space, plan)
+        _rebuild(space, plan, tuning, tallies, report, most)
 
-        most = cost_of(terrain, terms, current) + _allowance(plan, temperature)
-        most_added = most - current[0, total(terrain.guide)]  # if all else fell to nothing
+        most = cost_of(space, plan, current) + _allowance(plan, temperature)
+        most_added = most - plan.terms[guide].weight * current[0, guide]  # if all else fell away
+        is_made = (
+            space.pins_breaks and _happens(plan, tuning.share_pinned) and pin_breaks(space, plan)
+        )
         for _ in range(tuning.n_segment_trials):
-            if move_segment(terrain, plan, tuning, most_added):
-                _judge(terrain, plan, terms, tallies, report, most)
-                break
+            is_made = is_made or move_segment(space, plan, tuning, most_added)
+        if is_made:
+            _judge(space, plan, tallies, report, most)
 
-        adapt_penalties(terms, current[1], up, down)
-        if allows_absences(terms):
-            current[0, UNSERVED] = count_absences(terrain, plan, 1.0)
+        adapt_penalties(space, plan, current[1], up, down)
+        if allows_absences(plan):
+            current[0, total(UNSERVED)] = count_absences(space, plan, 1.0)
         temperature *= decay
 
-    if current[0, UNSERVED] > 0:  # a permutation has every stop that is needed
-        weight = terms[UNSERVED].weight
-        terms[UNSERVED].weight = 0.0
-        call_absent(terrain, plan)
-        recreate(terrain, plan, terms, tuning)
-        _judge(terrain, plan, terms, tallies, report, np.inf)
-        terms[UNSERVED].weight = weight
-    write_permutation(terrain, plan, permutation)
+    if current[0, total(UNSERVED)] > 0:  # a permutation has every stop that is needed
+        absences = plan.terms[total(UNSERVED)]
+        weight = absences.weight
+        absences.weight = 0.0
+        call_absent(space, plan)
+        _rebuild(space, plan, tuning, tallies, report, np.inf)
+        absences.weight = weight
+    write_permutation(space, plan, permutation)
 
 
 def anneal(
-    terrain: Terrain,
+    space: SearchSpace,
     plan: Plan,
     permutation: np.ndarray,
-    terms: np.ndarray,
-    lessons: np.ndarray,
+    guide: int,
+    successors: np.ndarray,
     cooling: Cooling,
     tuning: MoveParameters,
     report: Report,
 ) -> np.ndarray:
-    """Go on from a permutation that starts at the depot, in an empty `plan`.
+    """Go on from a permutation that starts with the anchor, in an empty `plan`.
 
-    Stops that it lacks and needs are inserted first. The permutation and the penalties are changed
-    in place. Returns the last plan's measures, in the network's units.
+    Stops that it lacks and needs are inserted first. `guide` is the criterion that leads. The
+    permutation and the penalties are changed in place. Returns the last plan's criteria, in the
+    network's units.
     """
-    tallies = np.zeros((2, 2, len(terms)))
-    _anneal(terrain, plan, permutation, terms, lessons, cooling, tuning, tallies, report)
+    tallies = np.zeros((2, 2, len(plan.terms)))
+    _anneal(space, plan, permutation, guide, successors, cooling, tuning, tallies, report)
     return tallies[_CURRENT, 0]

@@ -1,33 +1,34 @@
 """Setting annealers their tasks: which plan to start from, under which caps, and for how long.
 
-Fronts of plans are seldom convex, so a sub-problem is no weighted sum. It minimises one table's
+Fronts of plans are seldom convex, so a sub-problem is no weighted sum. It minimises one guiding
 total under caps on the objectives, which is the epsilon-constraint method with penalties.
 """
 
+import copy
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.non_dominated import Archive
+from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.problems.routing import measures
-from pymoo_medad.problems.routing.encoding import decode, encode
-from pymoo_medad.problems.routing.fleet import Fleet
-from pymoo_medad.problems.routing.measures import (
-    DISORDER,
-    LATENESS,
-    MISSED,
-    OVERLOAD,
-    UNSERVED,
-    VEHICLES,
-)
+from pymoo_medad.problems.routing.encoding import encode
+from pymoo_medad.problems.routing.evaluation import decode
+from pymoo_medad.problems.routing.instance import RoutingInstance
+from pymoo_medad.problems.routing.measures import N_AGGREGATES, length, total
 from pymoo_medad.problems.scales import to_unit_range
+from pymoo_medad.search.routing.natural_rates import typical_amount
 from pymoo_medad.search.routing.parameters import EpisodeParameters
+from pymoo_medad.search.routing.space import SearchSpace, space_of
 from pymoo_medad.search.routing.terms import TERM
-from pymoo_medad.search.routing.terrain import Terrain, terrain_of, ties_of
+from pymoo_medad.search.routing.ties import ties_of
 
-_MOST_PRIZE_RATIO = 50  # of the typical one to the smallest, which a huge one must not hide
+VEHICLES = total(measures.VEHICLES)
+_UNSERVED = total(measures.UNSERVED)
+_MAY_VANISH = [total(own) for own in (measures.LATENESS, measures.MISSED, measures.CHANGES)]
 _MOST_STRICTNESS = 1e9
 
 
@@ -36,12 +37,13 @@ class Episode:
     """One annealing, which may last for many generations."""
 
     permutation: np.ndarray
-    guide: int
+    guide: int  # a criterion
     terms: np.ndarray
-    rates: np.ndarray  # the natural penalty of each measure
+    rates: np.ndarray  # the natural penalty of each criterion
     temperatures: tuple[float, float]
     n_iterations: float
     aim: np.ndarray  # where on the front it works, with each objective from 0 to 1
+    is_at_total_end: bool = False
     progress: float = 0.0
     absences: np.ndarray | None = None  # of each place, if stops may be left out for a while
 
@@ -59,27 +61,33 @@ def _between(ends: tuple[float, float], share: float) -> float:
     return float(ends[0] * (ends[1] / ends[0]) ** share)
 
 
-def _typical(amounts: np.ndarray) -> float:
-    return float(amounts[amounts > 0].mean()) if (amounts > 0).any() else 1.0
-
-
 class EpisodePlanner:
     """Makes episodes from the archive."""
 
-    def __init__(self, fleet: Fleet, archive: Archive, tuning: EpisodeParameters) -> None:
-        self._fleet = fleet
+    def __init__(
+        self, instance: RoutingInstance, archive: Archive, tuning: EpisodeParameters
+    ) -> None:
+        self._instance = instance
         self._archive = archive
         self._tuning = tuning
-        self._ties = ties_of(fleet)
-        self._terrains: dict[int, Terrain] = {}
-        self._objectives = np.array(fleet.objectives)
-        self._units = fleet.network.units
+        self._ties = ties_of(instance.rules)
+        self._spaces: dict[int, SearchSpace] = {}
+        self._objectives = np.array(instance.objectives)
+        self._units = np.repeat(instance.network.units, N_AGGREGATES)
+        self._totals = [own for own in instance.objectives if instance.grows_with_the_way(own)]
+        self._rates: dict[int, np.ndarray] = {}
+        self._tables: dict[int, int] = {}
         self.strictness = 1.0
 
-    def terrain(self, guide: int) -> Terrain:
-        if guide not in self._terrains:
-            self._terrains[guide] = terrain_of(self._fleet, self._ties, guide)
-        return self._terrains[guide]
+    def space(self, guide: int) -> SearchSpace:
+        if guide not in self._tables:
+            self._tables[guide] = self._instance.table_behind(guide)
+        return self._space_of_table(self._tables[guide])
+
+    def _space_of_table(self, table: int) -> SearchSpace:
+        if table not in self._spaces:
+            self._spaces[table] = space_of(self._instance, self._ties, table)
+        return self._spaces[table]
 
     # The kinds of episode
 
@@ -87,15 +95,15 @@ class EpisodePlanner:
         self, k: int, start: Batch | None, n_iterations: float, rng: np.random.Generator
     ) -> Episode:
         """Minimise objective k, and the guiding total as far as that allows."""
-        objective = self._fleet.objectives[k]
+        objective = self._instance.objectives[k]
         aim = 1.0 - np.eye(len(self._objectives))[k]
         episode = self._from_plan(start, self._guide(objective, rng), n_iterations, aim)
-        if measures.is_total(objective):
-            return episode
+        if objective in self._totals:
+            return replace(episode, is_at_total_end=True)
         best = None if start is None or start.violation[0] > 0 else start.F[0, k]
         if objective == VEHICLES and best is not None:
             self._cap(episode, VEHICLES, best)
-        elif objective in (LATENESS, MISSED) and not best:  # it may well come to nothing
+        elif objective in _MAY_VANISH and not best:  # it may well come to nothing
             self._cap(episode, objective, 0.0)
         else:
             self._push(episode, objective)
@@ -115,8 +123,8 @@ class EpisodePlanner:
         tuning = self._tuning
         episode = self.at_end(k, start, n_iterations, rng)
         self._cap(episode, VEHICLES, start.F[0, k] - 1)
-        episode.terms["weight"][UNSERVED] = tuning.absence_weight * episode.rates[UNSERVED]
-        episode.absences = np.full(self._fleet.encoding.n_places, tuning.first_absences)
+        episode.terms["weight"][_UNSERVED] = tuning.absence_weight * episode.rates[_UNSERVED]
+        episode.absences = np.full(self._instance.encoding.n_places, tuning.first_absences)
         return episode
 
     def near(self, row: int, n_iterations: float, rng: np.random.Generator) -> Episode:
@@ -134,13 +142,13 @@ class EpisodePlanner:
         points = np.array([F[row], F.min(axis=0)]) * self._units[self._objectives]
         caps = np.maximum(points[0] + jitter * ranges, points[1])
 
-        guiding = self._objectives == measures.total(episode.guide)
+        guiding = self._objectives == episode.guide
         for objective, cap, own_range in zip(self._objectives, caps, ranges):
-            if objective == measures.total(episode.guide):
+            if objective == episode.guide:
                 continue
             self._cap(episode, objective, round(cap) if objective == VEHICLES else cap)
             if guiding.any() and own_range > 0 and objective != VEHICLES:
-                slope = ranges[guiding][0] / own_range
+                slope = episode.terms["weight"][episode.guide] * ranges[guiding][0] / own_range
                 steepness = _between(self._tuning.first_penalty_in_slopes, rng.random())
                 episode.terms["penalty"][objective] = slope * steepness
         if not guiding.any():
@@ -159,10 +167,13 @@ class EpisodePlanner:
     # Their parts
 
     def _guide(self, objective: int, rng: np.random.Generator) -> int:
-        """A table whose total is an objective, if there is one; by preference this objective."""
-        totals = [measures.table_of(own) for own in self._objectives if measures.is_total(own)]
-        table = self._fleet.table_behind(objective)
-        return table if table in totals or not totals else int(rng.choice(np.array(totals)))
+        """An objective that can guide, if there is one; by preference this, or one of its table."""
+        if objective in self._totals:
+            return int(objective)
+        of_table = total(length(self.space(objective).guide))
+        if of_table in self._totals or not self._totals:
+            return of_table
+        return int(rng.choice(np.array(self._totals)))
 
     def _from_plan(
         self, start: Batch | None, guide: int, n_iterations: float, aim: np.ndarray
@@ -170,39 +181,39 @@ class EpisodePlanner:
         """With the problem's own constraints for caps."""
         tuning = self._tuning
         permutation = self._partial_plan([]) if start is None else start.tours[0].copy()
-        terrain = self.terrain(guide)
-        length = n_iterations / (len(terrain.stops) * tuning.iterations_per_stop_when_hottest)
-        hottest = max(tuning.hottest * math.sqrt(min(length, 1.0)), tuning.coldest)
-        terms = np.zeros(len(self._units), dtype=TERM)
-        terms["cap"] = np.inf
-        temperatures = terrain.step * hottest, terrain.step * tuning.coldest
-        rates = self._rates(guide)
+        space = self.space(guide)
+        duration = n_iterations / (len(space.stops) * tuning.iterations_per_stop_when_hottest)
+        hottest = max(tuning.hottest * math.sqrt(min(duration, 1.0)), tuning.coldest)
+        terms = self._no_terms()
+        temperatures = space.step * hottest, space.step * tuning.coldest
+        rates = self._natural_rates(guide)
+        terms["weight"][total(length(space.guide))] = tuning.tie_breaker
+        terms["weight"][guide] = rates[guide]
         episode = Episode(permutation, guide, terms, rates, temperatures, n_iterations, aim)
-        for measure, bound in self._fleet.bounds.items():
-            self._cap(episode, measure, bound * self._units[measure])
+        for criterion, bound in self._instance.bounds.items():
+            self._cap(episode, criterion, bound * self._units[criterion])
         return episode
 
-    def _rates(self, guide: int) -> np.ndarray:
-        network = self._fleet.network
-        places = network.places
-        amounts = np.ones(len(self._units))
-        prizes = places["prize"]
-        smallest = prizes.min(where=prizes > 0, initial=np.inf)
-        amounts[MISSED] = min(_typical(prizes), _MOST_PRIZE_RATIO * smallest)
-        amounts[OVERLOAD] = _typical(places["demand"] + np.abs(places["shipped"]))
-        for measure in {*self._fleet.objectives, *self._fleet.bounds}:
-            if measure in (LATENESS, measures.MAKESPAN) or measure >= measures.N_FIXED:
-                amounts[measure] = self.terrain(self._fleet.table_behind(measure)).step
-        return self.terrain(guide).step / amounts
+    def _natural_rates(self, guide: int) -> np.ndarray:
+        if guide not in self._rates:
+            amounts = np.ones(len(self._units))
+            for criterion in {*self._instance.objectives, *self._instance.bounds, guide}:
+                measure, _ = measures.parts_of(criterion)
+                amounts[criterion] = typical_amount(self._instance, measure, self._step_of)
+            self._rates[guide] = self.space(guide).step / amounts
+        return self._rates[guide].copy()
 
-    def _cap(self, episode: Episode, measure: int, cap: float) -> None:
-        term = episode.terms[measure]
+    def _step_of(self, table: int) -> float:
+        return self._space_of_table(table).step
+
+    def _cap(self, episode: Episode, criterion: int, cap: float) -> None:
+        term = episode.terms[criterion]
         term["cap"] = min(term["cap"], cap)
-        term["penalty"] = episode.rates[measure] * self.strictness * self._tuning.most_penalty[0]
-        if measure == VEHICLES:
-            routes = decode(self._fleet.encoding, episode.permutation)
+        term["penalty"] = episode.rates[criterion] * self.strictness * self._tuning.most_penalty[0]
+        if criterion == VEHICLES:
+            routes = decode(self._instance.network, episode.permutation)
             if len(routes) > term["cap"]:
-                largest = sorted(routes, key=len, reverse=True)[: int(term["cap"])]
+                largest = sorted(routes, key=lambda route: -len(route.stops))[: int(term["cap"])]
                 episode.permutation = self._partial_plan(largest)
 
     def _push(self, episode: Episode, objective: int) -> None:
@@ -222,15 +233,15 @@ class EpisodePlanner:
         """Give up some routes, or each size of fleet would keep the shape that it had first."""
         tuning = self._tuning
         if rng.random() < tuning.share_shaken:
-            routes = decode(self._fleet.encoding, episode.permutation)
+            routes = decode(self._instance.network, episode.permutation)
             kept = [route for route in routes if rng.random() < tuning.share_of_routes_kept]
             episode.permutation = self._partial_plan(kept)
 
-    def _partial_plan(self, routes: list[list[int]]) -> np.ndarray:
+    def _partial_plan(self, routes: list[PlannedRoute]) -> np.ndarray:
         """Empty routes stand in for the stops that the annealer has yet to insert."""
-        encoding = self._fleet.encoding
-        elements = encode(encoding, routes)
-        elements += [encoding.depot] * (encoding.size - len(elements))
+        encoding = self._instance.encoding
+        elements = encode(encoding, [route._replace(breaks=()) for route in routes])
+        elements += [encoding.anchor] * (encoding.size - len(elements))
         return np.array(elements, dtype=np.uint16)
 
     # While an episode runs
@@ -243,13 +254,43 @@ class EpisodePlanner:
         is_capped = terms["cap"] < np.inf
         terms["least_penalty"] = is_capped * rates * tuning.least_penalty
         terms["most_penalty"] = is_capped * rates * _between(tuning.most_penalty, episode.progress)
-        for measure in (VEHICLES, DISORDER):  # no single step mends a breach of these
-            fixed = is_capped[measure] * rates[measure] * tuning.disorder_penalty
-            terms["least_penalty"][measure] = terms["most_penalty"][measure] = fixed
+        of_counts = {  # no single step mends a breach of these
+            VEHICLES: tuning.disorder_penalty,
+            total(measures.DISORDER): tuning.disorder_penalty,
+            total(measures.MISLOADED): tuning.disorder_penalty,
+            total(measures.UNSKILLED): tuning.skills_penalty,
+        }
+        for criterion, penalty in of_counts.items():
+            fixed = is_capped[criterion] * rates[criterion] * penalty
+            terms["least_penalty"][criterion] = terms["most_penalty"][criterion] = fixed
         if episode.is_attempt:  # a stop that does not fit must rather stay out
             fixed = is_capped * rates * tuning.penalty_beside_absences
             terms["least_penalty"] = terms["most_penalty"] = fixed
         terms["penalty"] = np.clip(terms["penalty"], terms["least_penalty"], terms["most_penalty"])
+
+    @property
+    def stored_criteria(self) -> list[int]:
+        """In an order that no new measure changes."""
+        tables = [total(length(table)) for table in range(len(self._instance.rules.table_names))]
+        return [*self._instance.objectives, *self._instance.bounds, *tables, _UNSERVED]
+
+    def stored(self, episode: Episode) -> dict[str, Any]:
+        criteria = self.stored_criteria
+        own = {"terms": episode.terms[criteria], "rates": episode.rates[criteria]}
+        return asdict(episode) | own | {"guide": criteria.index(episode.guide)}
+
+    def restored(self, stored: dict[str, Any]) -> Episode:
+        criteria = self.stored_criteria
+        guide = criteria[stored["guide"]]
+        terms, rates = self._no_terms(), self._natural_rates(guide)
+        terms[criteria] = stored["terms"]
+        rates[criteria] = stored["rates"]
+        return replace(Episode(**copy.deepcopy(stored)), guide=guide, terms=terms, rates=rates)
+
+    def _no_terms(self) -> np.ndarray:
+        terms = np.zeros(len(self._units), dtype=TERM)
+        terms["cap"] = np.inf
+        return terms
 
     def note_end_of_episode(self) -> None:
         stricter = min(self.strictness * self._tuning.strictness_growth, _MOST_STRICTNESS)

@@ -25,6 +25,9 @@ class MoveParameters(NamedTuple):
     blink_rate: float = 0.01
     """How often an insertion overlooks the best position so far."""
 
+    share_completed: float = 1.0
+    """Other steps are given up once they are sure to be undone. These may yet extend the front."""
+
     n_near: int = 10
     """An insertion first looks beside this many of the nearest visited stops,"""
     near_enough: float = 0.5
@@ -40,6 +43,23 @@ class MoveParameters(NamedTuple):
     share_grafted: float = 0.03
     """Of the steps. These take a string from the edge model, in place of a ruin."""
     longest_graft: int = 30
+
+    # With several kinds of vehicle, the shares of the steps that ...
+    share_reassigned: float = 0.15
+    """give a route to another kind before the ruin,"""
+    share_to_unused: float = 0.5
+    share_given_up: float = 0.4
+    """and of those, that also dissolve a route nearby;"""
+    share_opened: float = 0.05
+    """start a new route, whatever it costs;"""
+    share_refitted: float = 0.3
+    """and end by looking for a cheaper vehicle for each changed route."""
+
+    share_of_reloads_left: float = 0.5
+    """Of those in a removed string."""
+    share_of_shifted_reloads: float = 0.1
+    share_pinned: float = 0.1
+    """Of the moves of segments, which try other legs for breaks instead."""
 
     n_segment_trials: int = 8
     longest_segment: int = 30
@@ -71,6 +91,9 @@ class EpisodeParameters:
     most_penalty: tuple[float, float] = (30.0, 3000.0)
     """At an episode's start, and at its end."""
     disorder_penalty: float = 1000.0
+    skills_penalty: float = 1e5
+    tie_breaker: float = 1e-3
+    """The weight of the guiding table beside a rate, which may be nothing for some vehicles."""
     lead: float = 30.0
     """An end's objective counts this many times as much as the guiding total."""
     strictness_growth: float = 10.0
@@ -101,6 +124,7 @@ class RoutingParameters:
     episodes: EpisodeParameters = EpisodeParameters()
 
     iterations_at_total_end: int = 6000
+    share_completed_at_total_end: float = 0.0
     iterations_at_other_end: int = 4000
     n_middle_annealers: int = 2
     iterations_in_middle: int = 2000
@@ -109,9 +133,9 @@ class RoutingParameters:
     full_effort_from: int = 50
     """With fewer stops, a generation has fewer iterations."""
 
-    n_lessons: int = 8
+    n_learned: int = 8
     share_near: float = 0.2
-    """Lessons are drawn from this share of the archive, nearest to an episode's aim."""
+    """A model learns from this share of the archive, nearest to an episode's aim."""
 
     most_enumerated: int = 50_000
     patience: float = 2.5

@@ -2,63 +2,106 @@
 
 import numpy as np
 
-from pymoo_medad._jit import Index, subroutine
-from pymoo_medad.problems.routing.encoding import NONE
-from pymoo_medad.problems.routing.measures import (
-    MISSED,
+from pymoo_medad._jit import inlined, subroutine
+from pymoo_medad.problems.routing.encoding import NONE, SKIP, read_route
+from pymoo_medad.problems.routing.measures import MISSED
+from pymoo_medad.search.routing.plan import (
+    Plan,
+    end_of,
+    insert,
+    is_stop,
+    is_visit,
+    start_of,
+    unused_route,
 )
-from pymoo_medad.search.routing.plan import Plan, end_of, insert, is_stop, start_of
 from pymoo_medad.search.routing.refreshing import refresh, refresh_touched
-from pymoo_medad.search.routing.terrain import Terrain
+from pymoo_medad.search.routing.reloads import free_reload
+from pymoo_medad.search.routing.space import SearchSpace
 
 
 @subroutine
-def read_permutation(terrain: Terrain, plan: Plan, permutation: np.ndarray) -> None:
-    """Fill an empty plan from a permutation that starts at the depot."""
-    encoding = terrain.network.encoding
-    for number in range(len(plan.routes)):
-        plan.nodes[start_of(terrain, number)].next = end_of(terrain, number)
-        refresh(terrain, plan, number)
-    for stop in terrain.stops:
-        plan.sums[MISSED] += terrain.network.places[stop].prize
-    at = NONE
-    for element in permutation:
-        if element == encoding.skip_mark:
-            at = NONE
-        elif element == encoding.depot or element >= encoding.n_places:
-            at = start_of(terrain, plan.counts[0].routes)
-        elif at != NONE and element != encoding.last:
-            node: Index = np.int64(element)
-            insert(terrain, plan, node, at)
-            at = node
-    refresh_touched(terrain, plan)
+def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
+    """Fill an empty plan from a permutation that starts with the anchor."""
+    network = space.network
+    read = plan.trial
+    for route in range(len(plan.routes)):
+        plan.nodes[start_of(space, route)].next = end_of(space, route)
+        refresh(space, plan, route)
+    for stop in space.stops:
+        plan.sums[MISSED] += network.visits.prizes[stop]
+    position = 0
+    while True:
+        mark = network.encoding.elements[permutation[position]]
+        n_legs, position = read_route(
+            network.encoding, permutation, position, read.places, read.pinned
+        )
+        if mark.role != SKIP and n_legs > 1:
+            route = unused_route(space, plan, mark.which)
+            at = start_of(space, route)
+            for k in range(1, n_legs):
+                place = read.places[k]
+                node = place if network.visits.is_stop[place] else free_reload(space, plan, place)
+                insert(space, plan, node, at)
+                at = node
+            for k in range(len(read.pinned)):
+                plan.pinned[route, k] = read.pinned[k]
+                read.pinned[k] = NONE
+        if position == 0:
+            break
+    refresh_touched(space, plan)
+
+
+@inlined
+def _put(permutation: np.ndarray, size: int, element: int) -> int:
+    permutation[size] = element
+    return size + 1
 
 
 @subroutine
-def write_permutation(terrain: Terrain, plan: Plan, permutation: np.ndarray) -> None:
-    """As `encode` would, with the unused vehicles last."""
-    encoding = terrain.network.encoding
-    permutation[0] = encoding.depot
-    size = 1
-    mark = encoding.n_places
-    for number in range(len(plan.routes)):
-        stop = plan.nodes[start_of(terrain, number)].next
-        if size > 1 and is_stop(terrain, stop):
-            permutation[size] = mark
-            size += 1
+def write_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
+    """As `encode` would."""
+    encoding = space.network.encoding
+    next_reload = plan.trial.places  # for each choice
+    for choice in range(encoding.reloads.shape[1]):
+        next_reload[choice] = encoding.first_reload + choice * encoding.reloads_per_choice
+    next_break = encoding.first_break
+    size = 0
+    for vehicle in range(len(encoding.vehicles)):
+        outline = encoding.vehicles[vehicle]
+        mark = outline.first
+        for route in range(outline.first, outline.first + outline.count):
+            if plan.routes[route].size == 0:
+                continue
+            size = _put(permutation, size, encoding.marks[mark])
             mark += 1
-        while is_stop(terrain, stop):
-            permutation[size] = stop
-            size += 1
-            stop = plan.nodes[stop].next
-    for unused in range(mark, encoding.n_places + encoding.n_vehicles - 1):
-        permutation[size] = unused
-        size += 1
+            at = start_of(space, route)
+            for leg in range(plan.routes[route].size + 1):
+                for k in range(outline.n_breaks):
+                    if plan.pinned[route, k] == leg:
+                        size = _put(permutation, size, next_break)
+                        next_break += 1
+                at = plan.nodes[at].next
+                if is_stop(space, at):
+                    size = _put(permutation, size, at)
+                elif is_visit(space, at):
+                    choice = space.reload_choices[vehicle, plan.nodes[at].place]
+                    size = _put(permutation, size, next_reload[choice])
+                    next_reload[choice] += 1
+        for unused in range(mark, outline.first + outline.count):
+            size = _put(permutation, size, encoding.marks[unused])
+
+    if encoding.shelf != NONE:
+        size = _put(permutation, size, encoding.shelf)
+    for choice in range(encoding.reloads.shape[1]):
+        last = encoding.first_reload + (choice + 1) * encoding.reloads_per_choice
+        for spare in range(next_reload[choice], last):
+            size = _put(permutation, size, spare)
+    for spare in range(next_break, encoding.shelf):
+        size = _put(permutation, size, spare)
     if encoding.skip_mark != NONE:
-        permutation[size] = encoding.skip_mark
-        for stop in terrain.stops:
+        size = _put(permutation, size, encoding.skip_mark)
+        for stop in space.stops:
             if plan.nodes[stop].route == NONE:
-                size += 1
-                permutation[size] = stop
-    if encoding.last != NONE:
-        permutation[len(permutation) - 1] = encoding.last
+                size = _put(permutation, size, stop)
+    for filler in space.fillers:
+        size = _put(permutation, size, filler)

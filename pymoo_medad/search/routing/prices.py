@@ -1,131 +1,234 @@
 """What an insertion would add to a sub-problem's cost.
 
-Each function gives up once the price has reached `enough`. So a price of `enough` or more is only
-known to be that high.
+A price is worked out in stages: a bound from the detour, the load and the lateness; the measures
+that the route's notes let one expect; and where those are not exact, a walk of the route. Each
+gives up at `enough`, so a price of `enough` or more is only known to be that high.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined
+from pymoo_medad._jit import inlined, subroutine
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import (
     LATENESS,
     MAKESPAN,
-    OVERLOAD,
+    SERVICE,
+    STOPS,
     VEHICLES,
-    longest,
+    WORK,
+    length,
     total,
 )
-from pymoo_medad.problems.routing.walking import clock, load
-from pymoo_medad.search.routing.plan import Plan, detour, is_stop, start_of
-from pymoo_medad.search.routing.terms import charge, counts, route_charge
-from pymoo_medad.search.routing.terrain import Terrain
+from pymoo_medad.problems.routing.walking import clock, load, timing, visits
+from pymoo_medad.problems.routing.walking.clock import Service
+from pymoo_medad.problems.routing.walking.walk import derive, walk
+from pymoo_medad.search.routing.plan import (
+    Plan,
+    detour,
+    expect_as_is,
+    is_stop,
+    is_visit,
+    start_of,
+)
+from pymoo_medad.search.routing.space import SearchSpace
+from pymoo_medad.search.routing.terms import affordable, charge, price_of_route
 
 
 class Insertion(NamedTuple):
-    """A stop after a node. A partner, unless it is NONE, goes after the same or a later node."""
+    """A node after another. A second, unless it is NONE, goes after the same or a later node."""
 
-    stop: int
+    first: int
     after: int
-    partner: int
-    partner_after: int
+    second: int
+    second_after: int
 
 
 @inlined
-def extra_length(terrain: Terrain, plan: Plan, table: int, insertion: Insertion) -> float:
-    stop, after, partner, partner_after = insertion
-    extra = detour(terrain, plan, table, stop, after)
-    if partner == NONE:
-        return extra
-    if partner_after != after:
-        return extra + detour(terrain, plan, table, partner, partner_after)
-    costs = terrain.network.tables[table]
-    following = plan.nodes[plan.nodes[after].next].place
-    return extra + costs[stop, partner] + costs[partner, following] - costs[stop, following]
-
-
-@inlined
-def price_of_lengths(
-    terrain: Terrain, plan: Plan, terms: np.ndarray, insertion: Insertion
-) -> float:
-    """All but the guiding weight."""
-    route = plan.nodes[insertion.after].route
+def price_of_overloads(space: SearchSpace, plan: Plan) -> float:
     price = 0.0
-    if plan.routes[route].size == 0:
-        price += charge(terms[VEHICLES], plan.sums[VEHICLES], 1.0)
-    for table in range(len(terrain.network.tables)):
-        of_all = total(table)
-        of_worst = longest(table)
-        if counts(terms[of_all]) or counts(terms[of_worst]):
-            extra = extra_length(terrain, plan, table, insertion)
-            before = plan.values[route, of_all]
-            price += charge(terms[of_all], plan.sums[of_all], extra)
-            price += route_charge(terms[of_worst], plan.accepted[of_worst], before, before + extra)
+    for kind in range(len(plan.peaks)):
+        price += (
+            plan.terms[total(space.network.loads.first_overload + kind)].penalty
+            * plan.added_overloads[kind]
+        )
     return price
 
 
 @inlined
-def price_of_load(
-    terrain: Terrain, plan: Plan, terms: np.ndarray, route: int, peak: float
-) -> float:
-    overload = load.overload(terrain.network, peak)
-    return terms[OVERLOAD].penalty * (overload - plan.values[route, OVERLOAD])
+def price_of_lateness(plan: Plan, extra: float) -> float:
+    return charge(plan.terms[total(LATENESS)], plan.sums[LATENESS], extra)
 
 
 @inlined
-def price_of_lateness(plan: Plan, terms: np.ndarray, extra: float) -> float:
-    return charge(terms[LATENESS], plan.sums[LATENESS], extra)
+def drive(space: SearchSpace, plan: Plan, route: int, place: int, following: int) -> float:
+    network = space.network
+    return network.roads.tables[plan.routes[route].profile, network.clock.table, place, following]
 
 
 @inlined
-def price_of_delay(
-    terrain: Terrain, plan: Plan, terms: np.ndarray, last: clock.Service, at: int, enough: float
+def serve_next(
+    space: SearchSpace, plan: Plan, route: int, before: Service, place: int, following: int
+) -> Service:
+    """Go on from one place to the following. The lateness adds up."""
+    arrival = before.leaves + drive(space, plan, route, place, following)
+    own = clock.serve(space.network.clock, plan.routes[route].vehicle, following, arrival)
+    return Service(own.start, own.leaves, before.lateness + own.lateness)
+
+
+@inlined
+def leaving(space: SearchSpace, plan: Plan, node: int, stop: int) -> Service:
+    """The vehicle at a node, if the stop joined the trip that goes on from there."""
+    leaves = timing.leaving_with(space.network.clock, plan.walker.times, node, stop)
+    return Service(leaves, leaves, 0.0)
+
+
+@inlined
+def extra_length(space: SearchSpace, plan: Plan, table: int, insertion: Insertion) -> float:
+    place = plan.nodes[insertion.first].place
+    extra = detour(space, plan, table, place, insertion.after)
+    if insertion.second == NONE:
+        return extra
+    second = plan.nodes[insertion.second].place
+    if insertion.second_after != insertion.after:
+        return extra + detour(space, plan, table, second, insertion.second_after)
+    node = plan.nodes[insertion.after]
+    costs = space.network.roads.tables
+    profile = plan.routes[node.route].profile
+    following = node.next_place
+    extra += costs[profile, table, place, second] + costs[profile, table, second, following]
+    return extra - costs[profile, table, place, following]
+
+
+@subroutine
+def walked_price(
+    space: SearchSpace, plan: Plan, route: int, vehicle: int, insertion: Insertion
 ) -> float:
-    """For the times, if the vehicle goes from the last new stop to the node `at`.
-
-    It takes no credit for arriving sooner than before, which only odd travel times allow.
-    """
-    network = terrain.network
-    node = plan.nodes[at]
-    arrival = clock.arrival_at(network, last, node.place)
-    price = 0.0
-    if counts(terms[MAKESPAN]):
-        departure = plan.nodes[start_of(terrain, node.route)].leaves
-        duration = clock.end_after(node, arrival) - departure
-        before = plan.values[node.route, MAKESPAN]
-        price = route_charge(terms[MAKESPAN], plan.accepted[MAKESPAN], before, duration)
-
-    lateness = last.lateness
-    while arrival > node.latest:
-        # Whatever passes `latest` is sure to be added, here or further on.
-        at_least = price + price_of_lateness(plan, terms, lateness + arrival - node.latest)
-        if at_least >= enough:
-            return at_least
-        was_late = clock.lateness_at(network, node.place, node.start)
-        lateness += clock.lateness_at(network, node.place, arrival) - was_late
-        if not is_stop(terrain, at):
+    """If the route had the insertion, which may be all NONE, and were this vehicle's."""
+    places = plan.trial.places
+    outline = space.network.encoding.vehicles[vehicle]
+    at = start_of(space, route)
+    places[0] = outline.start
+    n_legs = 1
+    while True:
+        if at == insertion.after:
+            places[n_legs] = plan.nodes[insertion.first].place
+            n_legs += 1
+        if at == insertion.second_after:
+            places[n_legs] = plan.nodes[insertion.second].place
+            n_legs += 1
+        at = plan.nodes[at].next
+        if not is_visit(space, at):
             break
-        arrival += network.places[node.place].service + node.drive
-        at = node.next
-        node = plan.nodes[at]
-    return price + price_of_lateness(plan, terms, lateness)
+        place = plan.nodes[at].place
+        if is_stop(space, at) or space.reload_choices[vehicle, place] != NONE:
+            places[n_legs] = place
+            n_legs += 1
+    places[n_legs] = outline.end
+    walk(space.network, plan.trial, vehicle, n_legs)
+    return price_of_route(space, plan, route, plan.trial.totals)
+
+
+@inlined
+def _expect_work(
+    space: SearchSpace, plan: Plan, insertion: Insertion, served: Service, onward: float
+) -> None:
+    totals = plan.expected
+    node = plan.nodes[insertion.after]
+    work = totals[length(space.network.clock.table)] + totals[SERVICE]
+    if insertion.second == NONE:
+        times = plan.walker.times
+        there = drive(space, plan, node.route, node.place, insertion.first)
+        due = space.network.clock.places[insertion.first].closes
+        first = times[start_of(space, node.route)]
+        before = times[insertion.after]
+        work = timing.work_with(first, before, there, due, served, onward, times[node.next])
+    totals[WORK] = max(totals[WORK], work)
+
+
+@subroutine
+def price_in_full(
+    space: SearchSpace,
+    plan: Plan,
+    insertion: Insertion,
+    served: Service,
+    least: float,
+    enough: float,
+) -> float:
+    """`served` is at the last new node, and `least` a bound without the lateness.
+
+    `plan.added_overloads` must be written.
+    """
+    network = space.network
+    totals = plan.expected
+    is_single = insertion.second == NONE
+    last = plan.nodes[insertion.first if is_single else insertion.second].place
+    node = plan.nodes[insertion.after if is_single else insertion.second_after]
+    route = node.route
+    vehicle = plan.routes[route].vehicle
+    expect_as_is(space, plan, route)
+    totals[VEHICLES] = 1.0
+    for table in space.tables:
+        totals[length(table)] += extra_length(space, plan, table, insertion)
+    for kind in range(len(plan.peaks)):
+        totals[network.loads.first_overload + kind] += plan.added_overloads[kind]
+    if plan.walker.is_wanted[STOPS]:
+        visits.add(network.visits, vehicle, plan.nodes[insertion.first].place, 1, totals)
+        visits.add(network.visits, vehicle, last, int(not is_single), totals)
+    if space.is_timed:
+        times = plan.walker.times
+        onward = drive(space, plan, route, last, node.next_place)
+        arrival = served.leaves + onward
+        most = affordable(plan.terms[total(LATENESS)], plan.sums[LATENESS], enough - least)
+        lateness = served.lateness
+        lateness += timing.added_lateness(times, node.next, arrival, most - lateness)
+        held_up = timing.lateness_from_release(network.clock, times, insertion.after, last)
+        totals[LATENESS] += max(lateness, held_up)
+        totals[MAKESPAN] = timing.end_after(times[node.next], arrival) - network.clock.opening
+        if plan.walker.is_wanted[WORK]:
+            _expect_work(space, plan, insertion, served, onward)
+    derive(network, vehicle, totals)
+    price = price_of_route(space, plan, route, totals)
+
+    is_exact = is_single or not (space.has_reloads or plan.walker.is_wanted[WORK])
+    if price < enough and (space.needs_trials or not is_exact):
+        return walked_price(space, plan, route, vehicle, insertion)
+    return price
+
+
+@inlined
+def is_too_late(
+    space: SearchSpace, plan: Plan, served: Service, place: int, after: int, budget: float
+) -> bool:
+    """Whether the lateness alone costs that much, with a new last node at this place."""
+    node = plan.nodes[after]
+    arrival = served.leaves + drive(space, plan, node.route, place, node.next_place)
+    lateness = served.lateness + max(arrival - plan.walker.times[node.next].latest, 0.0)
+    return lateness > 0 and price_of_lateness(plan, lateness) >= budget
 
 
 @inlined
 def price_of_stop(
-    terrain: Terrain, plan: Plan, terms: np.ndarray, stop: int, after: int, enough: float
+    space: SearchSpace, plan: Plan, stop: int, after: int, least: float, enough: float
 ) -> float:
-    """All but the guiding weight."""
+    """`least` is a bound without the load and the lateness."""
+    loads = space.network.loads
     node = plan.nodes[after]
-    peak = plan.routes[node.route].peak + terrain.network.places[stop].demand
-    if terrain.has_ties:
-        peak = load.peak_with(terrain.network, node, stop)
-    price = price_of_load(terrain, plan, terms, node.route, peak)
-    if terrain.is_timed and price < enough:
-        served = clock.step(terrain.network, clock.leaving(node), stop)
-        price += price_of_delay(terrain, plan, terms, served, node.next, enough - price)
-    if price < enough:
-        price += price_of_lengths(terrain, plan, terms, Insertion(stop, after, NONE, NONE))
-    return price
+    vehicle = plan.routes[node.route].vehicle
+    for kind in range(len(plan.peaks)):
+        added = max(loads.demands[stop, kind] - plan.rooms[node.route, kind], 0.0)
+        if not loads.only_falls:
+            added = load.added_overload(loads, vehicle, kind, plan.walker.loads[after, kind], stop)
+        plan.added_overloads[kind] = added
+    least += price_of_overloads(space, plan)
+    if least >= enough:
+        return least
+    served = Service(0.0, 0.0, 0.0)
+    if space.is_timed:
+        served = serve_next(
+            space, plan, node.route, leaving(space, plan, after, stop), node.place, stop
+        )
+        if is_too_late(space, plan, served, stop, after, enough - least):
+            return np.inf
+    return price_in_full(space, plan, Insertion(stop, after, NONE, NONE), served, least, enough)

@@ -4,51 +4,66 @@ import numpy as np
 
 from pymoo_medad._jit import inlined, subroutine
 from pymoo_medad.problems.routing.encoding import NONE
-from pymoo_medad.problems.routing.measures import (
-    DISORDER,
-    MISSED,
-)
+from pymoo_medad.problems.routing.measures import DISORDER, MISSED, total
 from pymoo_medad.problems.routing.walking import order
-from pymoo_medad.problems.routing.walking.walk import Scope, walk
-from pymoo_medad.search.routing.plan import Plan, end_of, set_value, start_of
-from pymoo_medad.search.routing.terrain import Terrain
+from pymoo_medad.problems.routing.walking.walk import walk
+from pymoo_medad.search.routing.plan import Plan, end_of, record, set_value, start_of
+from pymoo_medad.search.routing.reloads import drop_idle_reloads
+from pymoo_medad.search.routing.space import SearchSpace
 
 
 @subroutine
-def refresh(terrain: Terrain, plan: Plan, number: int) -> None:
-    """Work all but the disorder out anew, from the route's `next` links."""
-    first = start_of(terrain, number)
-    last = end_of(terrain, number)
-    scope = Scope(terrain.guide, terrain.is_timed, terrain.has_ties)
+def _follow_links(space: SearchSpace, plan: Plan, number: int) -> int:
+    """Put a route into the walker, and mend all that its nodes say of it. Returns its legs."""
+    walker = plan.walker
     route = plan.routes[number]
-    plan.nodes[first].route = number
-    route.peak = walk(terrain.network, scope, plan.nodes, first, last, plan.walked)
-    route.size = plan.nodes[last].rank - 1
-    for measure in range(len(plan.walked)):
-        if measure != DISORDER:
-            set_value(plan, number, measure, plan.walked[measure])
-
-
-@inlined
-def depends_on_order(terrain: Terrain) -> bool:
-    """Whether `insert` and `remove` need a `refresh` after them."""
-    return terrain.is_timed or terrain.has_ties
+    at = start_of(space, number)
+    node = plan.nodes[at]
+    is_used = node.next != end_of(space, number)
+    rank = 0
+    while True:
+        node.route = number
+        node.rank = rank
+        walker.path[rank] = at
+        walker.places[rank] = node.place
+        if at == end_of(space, number):
+            route.size = rank - 1
+            return rank
+        follower = plan.nodes[node.next]
+        follower.previous = at
+        node.next_place = follower.place
+        node.leg = space.costs_from[route.profile, node.place, follower.place] * is_used
+        at = node.next
+        node = follower
+        rank += 1
 
 
 @subroutine
-def refresh_touched(terrain: Terrain, plan: Plan) -> None:
-    for k in range(plan.counts[0].touched):
-        refresh(terrain, plan, plan.touched[k])
+def refresh(space: SearchSpace, plan: Plan, number: int) -> None:
+    """Work all but the disorder out anew, from the route's `next` links."""
+    walker = plan.walker
+    route = plan.routes[number]
+    for k in range(len(walker.pinned)):
+        walker.pinned[k] = plan.pinned[number, k]
+    walk(space.network, walker, route.vehicle, _follow_links(space, plan, number))
+    record(space, plan, number, walker.totals)
 
 
 @subroutine
-def count_disorder(terrain: Terrain, plan: Plan) -> None:
-    """Of the touched routes, once all of them are fresh."""
+def refresh_touched(space: SearchSpace, plan: Plan) -> None:
     for k in range(plan.counts[0].touched):
-        number = plan.touched[k]
-        first = start_of(terrain, number)
-        n_broken = order.disorder(terrain.network, plan.nodes, first, end_of(terrain, number))
-        set_value(plan, number, DISORDER, n_broken)
+        if space.has_reloads:
+            drop_idle_reloads(space, plan, plan.touched[k])
+        refresh(space, plan, plan.touched[k])
+
+
+@subroutine
+def count_disorder(space: SearchSpace, plan: Plan) -> None:
+    """Of the touched routes."""
+    for k in range(plan.counts[0].touched):
+        n_legs = _follow_links(space, plan, plan.touched[k])
+        n_broken = order.disorder(space.network.order, plan.walker, n_legs)
+        set_value(plan, plan.touched[k], DISORDER, n_broken)
 
 
 @inlined
@@ -62,22 +77,27 @@ def _forget_step(plan: Plan) -> None:
 
 
 @subroutine
-def keep(terrain: Terrain, plan: Plan, measures: np.ndarray) -> None:
-    if not depends_on_order(terrain):
-        refresh_touched(terrain, plan)  # for the ranks
-    for measure in range(len(measures)):
-        plan.accepted[measure] = measures[measure]
+def keep(space: SearchSpace, plan: Plan, criteria: np.ndarray) -> None:
+    if not space.depends_on_order:
+        for k in range(plan.counts[0].touched):
+            _follow_links(space, plan, plan.touched[k])  # for the ranks
+    for criterion in range(len(criteria)):
+        plan.accepted[criterion] = criteria[criterion]
     _forget_step(plan)
 
 
 @subroutine
-def undo(terrain: Terrain, plan: Plan) -> None:
+def undo(space: SearchSpace, plan: Plan) -> None:
     for k in range(plan.counts[0].links - 1, -1, -1):
         node = plan.nodes[plan.journal[k, 0]]
         node.next = plan.journal[k, 1]
         node.route = NONE  # `refresh` marks those that are visited
-    refresh_touched(terrain, plan)
-    if terrain.has_ties:
-        count_disorder(terrain, plan)
-    plan.sums[MISSED] = plan.accepted[MISSED]
+    for k in range(plan.counts[0].touched):
+        route = plan.touched[k]
+        for j in range(plan.pinned.shape[1]):
+            plan.pinned[route, j] = plan.was_pinned[route, j]
+        refresh(space, plan, route)
+    if space.has_ties:
+        count_disorder(space, plan)
+    plan.sums[MISSED] = plan.accepted[total(MISSED)]
     _forget_step(plan)

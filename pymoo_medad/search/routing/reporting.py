@@ -6,10 +6,11 @@ import numpy as np
 
 from pymoo_medad._jit import by_reference, inlined, subroutine
 from pymoo_medad.archive.dominance import AHEAD, FrontIndex, gap
-from pymoo_medad.problems.routing.fleet import Fleet
+from pymoo_medad.problems.routing.instance import RoutingInstance
+from pymoo_medad.problems.routing.measures import N_AGGREGATES
 from pymoo_medad.search.routing.permutations import write_permutation
 from pymoo_medad.search.routing.plan import Plan
-from pymoo_medad.search.routing.terrain import Terrain
+from pymoo_medad.search.routing.space import SearchSpace
 
 _MOST_PLANS = 200
 
@@ -20,7 +21,7 @@ class Report(NamedTuple):
 
     front: FrontIndex
     objectives: np.ndarray
-    bounds: np.ndarray  # of each measure, in the user's units
+    bounds: np.ndarray  # of each criterion, in the user's units
     plans: np.ndarray
     F: np.ndarray  # with a spare row, for the plan that is being judged
     n_found: np.ndarray
@@ -30,12 +31,12 @@ class Report(NamedTuple):
         return self.plans[: self.n_found[0]]
 
 
-def new_report(fleet: Fleet, front: FrontIndex) -> Report:
-    bounds = np.full(len(fleet.network.units), np.inf)
-    bounds[list(fleet.bounds)] = list(fleet.bounds.values())
-    plans = np.empty((_MOST_PLANS, fleet.encoding.size), dtype=np.uint16)
-    F = np.empty((_MOST_PLANS + 1, len(fleet.objectives)))
-    return Report(front, np.array(fleet.objectives), bounds, plans, F, np.zeros(1, dtype=int))
+def new_report(instance: RoutingInstance, front: FrontIndex) -> Report:
+    bounds = np.full(N_AGGREGATES * len(instance.network.units), np.inf)
+    bounds[list(instance.bounds)] = list(instance.bounds.values())
+    plans = np.empty((_MOST_PLANS, instance.encoding.size), dtype=np.uint16)
+    F = np.empty((_MOST_PLANS + 1, len(instance.objectives)))
+    return Report(front, np.array(instance.objectives), bounds, plans, F, np.zeros(1, dtype=int))
 
 
 @inlined
@@ -53,14 +54,15 @@ def _copy(row: np.ndarray, target: np.ndarray) -> None:
 
 
 @subroutine
-def offer(terrain: Terrain, plan: Plan, measures: np.ndarray, report: Report) -> None:
-    units = terrain.network.units
-    for measure in range(len(measures)):
-        if measures[measure] / units[measure] > report.bounds[measure]:
+def offer(space: SearchSpace, plan: Plan, criteria: np.ndarray, report: Report) -> None:
+    units = space.network.units
+    for criterion in space.criteria:
+        if criteria[criterion] / units[criterion // N_AGGREGATES] > report.bounds[criterion]:
             return
     f = report.F[len(report.plans)]
-    for k, measure in enumerate(report.objectives):
-        f[k] = measures[measure] / units[measure]
+    for k in range(len(f)):
+        criterion = report.objectives[k]
+        f[k] = criteria[criterion] / units[criterion // N_AGGREGATES]
     if gap(report.front, f, AHEAD, 0.0) >= 0:
         return
     for row in range(report.n_found[0]):
@@ -74,5 +76,5 @@ def offer(terrain: Terrain, plan: Plan, measures: np.ndarray, report: Report) ->
             _copy(report.plans[report.n_found[0]], report.plans[row])
     row = min(report.n_found[0], len(report.plans) - 1)  # when it is full, the latest gives way
     _copy(f, report.F[row])
-    write_permutation(terrain, plan, report.plans[row])
+    write_permutation(space, plan, report.plans[row])
     report.n_found[0] = row + 1

@@ -11,35 +11,35 @@ from pymoo_medad._rng import below, uniform
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import VEHICLES
 from pymoo_medad.search.routing.parameters import MoveParameters
-from pymoo_medad.search.routing.plan import Plan, is_stop, remove
-from pymoo_medad.search.routing.terrain import Terrain
+from pymoo_medad.search.routing.plan import Plan, is_stop, is_visit, remove
+from pymoo_medad.search.routing.space import SearchSpace
 
 
 @inlined
-def random_stop(terrain: Terrain, plan: Plan) -> int:
-    return terrain.stops[below(plan.random, 0, len(terrain.stops))]
+def random_stop(space: SearchSpace, plan: Plan) -> int:
+    return space.stops[below(plan.random, 0, len(space.stops))]
 
 
 @subroutine
-def set_waiting(terrain: Terrain, plan: Plan, stop: int, with_group: bool) -> None:
+def set_waiting(space: SearchSpace, plan: Plan, stop: int, with_group: bool) -> None:
     """Take a stop out of its route, if it has one. A pair always goes together."""
     counts = plan.counts[0]
     member = stop
     while True:
         if plan.nodes[member].route != NONE:
-            remove(terrain, plan, member)
+            remove(space, plan, member)
         if not plan.is_waiting[member]:
             plan.is_waiting[member] = True
             plan.waiting[counts.waiting] = member
             counts.waiting += 1
-        member = terrain.ties.ring[member]
-        if member == stop or not (with_group or terrain.ties.partner[stop] != NONE):
+        member = space.ties.ring[member]
+        if member == stop or not (with_group or space.ties.partner[stop] != NONE):
             return
 
 
 @inlined
 def _remove_string(
-    terrain: Terrain,
+    space: SearchSpace,
     plan: Plan,
     tuning: MoveParameters,
     stop: int,
@@ -60,53 +60,55 @@ def _remove_string(
     share_backwards = uniform(plan.random, 0)
     for _ in range(length + n_left - 1):
         is_backwards = uniform(plan.random, 0) < share_backwards
-        can_go_on = is_stop(terrain, nodes[last].next)
-        if is_stop(terrain, nodes[first].previous) and (is_backwards or not can_go_on):
+        can_go_on = is_visit(space, nodes[last].next)
+        if is_visit(space, nodes[first].previous) and (is_backwards or not can_go_on):
             first = nodes[first].previous
         else:
             last = nodes[last].next
 
     at = first
     for k in range(length + n_left):
-        if not is_stop(terrain, at):  # partners have gone with their stops
+        if not is_visit(space, at):  # partners have gone with their stops
             break
-        if not gap <= k < gap + n_left:
-            set_waiting(terrain, plan, at, with_groups)
+        is_left = gap <= k < gap + n_left
+        if is_stop(space, at) and not is_left:
+            set_waiting(space, plan, at, with_groups)
+        elif not (is_left or uniform(plan.random, 0) < tuning.share_of_reloads_left):
+            remove(space, plan, at)
         at = nodes[at].next
 
 
 @inlined
-def _invite(terrain: Terrain, plan: Plan, tuning: MoveParameters, seed: int) -> None:
+def _invite(space: SearchSpace, plan: Plan, tuning: MoveParameters, seed: int) -> None:
     """Let unvisited stops near the seed wait for a place."""
     n_wanted = below(plan.random, 0, tuning.most_invited + 1)
     share_passed_over = uniform(plan.random, 0) / 2
-    for neighbor in terrain.neighbors[seed]:
+    for neighbor in space.neighbors[seed]:
         if n_wanted == 0:
             break
         is_out = plan.nodes[neighbor].route == NONE and not plan.is_waiting[neighbor]
         if is_out and uniform(plan.random, 0) > share_passed_over:
-            set_waiting(terrain, plan, np.int64(neighbor), with_group=terrain.has_ties)
+            set_waiting(space, plan, np.int64(neighbor), with_group=space.has_ties)
             n_wanted -= 1
 
 
 @subroutine
-def ruin(terrain: Terrain, plan: Plan, tuning: MoveParameters) -> None:
+def ruin(space: SearchSpace, plan: Plan, tuning: MoveParameters, seed: int) -> None:
     n_visited = 0
-    for route in range(plan.counts[0].routes):
-        n_visited += plan.routes[route].size
+    for k in range(plan.counts[0].open):
+        n_visited += plan.routes[plan.open_routes[k]].size
     longest = tuning.longest_string
     if uniform(plan.random, 0) < tuning.share_of_long_strings:
         longest = tuning.long_string
     mean_size = n_visited / max(plan.sums[VEHICLES], 1.0)
-    longest_here = min(longest, mean_size)
+    longest_here = min(longest, max(mean_size, 1.0))
     most_strings = max(4 * tuning.mean_removed / (1 + longest_here) - 1, 1.0)
     n_strings = 1 + int(uniform(plan.random, 0) * most_strings)
-    with_groups = terrain.has_ties and uniform(plan.random, 0) < tuning.share_of_whole_groups
-    if len(plan.routes) == 1 and not terrain.has_optional_stops:
+    with_groups = space.has_ties and uniform(plan.random, 0) < tuning.share_of_whole_groups
+    if len(plan.routes) == 1 and not space.has_optional_stops:
         with_groups = False  # they have nowhere else to go
 
-    seed = random_stop(terrain, plan)
-    for neighbor in terrain.neighbors[seed]:
+    for neighbor in space.neighbors[seed]:
         number = plan.nodes[neighbor].route
         if number == NONE:
             continue
@@ -115,11 +117,11 @@ def ruin(terrain: Terrain, plan: Plan, tuning: MoveParameters) -> None:
         if route.is_ruined and route.size < 2 * tuning.longest_string:
             continue
         route.is_ruined = 1
-        _remove_string(terrain, plan, tuning, np.int64(neighbor), longest_here, with_groups)
+        _remove_string(space, plan, tuning, np.int64(neighbor), longest_here, with_groups)
         n_strings -= 1
         if n_strings == 0:
             break
 
-    if terrain.has_optional_stops:
+    if space.has_optional_stops:
         is_afar = uniform(plan.random, 0) < tuning.share_invited_afar
-        _invite(terrain, plan, tuning, random_stop(terrain, plan) if is_afar else seed)
+        _invite(space, plan, tuning, random_stop(space, plan) if is_afar else seed)

@@ -5,11 +5,10 @@ ends, where the weight vectors say. Short cool runs from the archive's members f
 plan that any of them meets is offered to the archive.
 """
 
-import copy
 import math
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,16 +16,16 @@ import numpy as np
 from pymoo_medad._parallel import ThreadPool, alarm
 from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.non_dominated import Archive
-from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.enumeration import all_plans, count_plans
 from pymoo_medad.problems.scales import to_unit_range
 from pymoo_medad.search.protocol import Budget, Generation, Progress, StoppingRule, Task
 from pymoo_medad.search.routing.annealing import Cooling, anneal
-from pymoo_medad.search.routing.edge_model import lessons_from
-from pymoo_medad.search.routing.episodes import Episode, EpisodePlanner
+from pymoo_medad.search.routing.edge_model import successors_in
+from pymoo_medad.search.routing.episodes import VEHICLES, Episode, EpisodePlanner
 from pymoo_medad.search.routing.parameters import RoutingParameters
 from pymoo_medad.search.routing.plan import empty_plan
 from pymoo_medad.search.routing.reporting import Report, new_report
+from pymoo_medad.search.routing.terms import tariffs_of
 from pymoo_medad.search.weights import spreading_order
 
 _TIE_BREAKER = 1e-6  # the weight of the sum of objectives, beside the worst weighted one
@@ -50,17 +49,19 @@ class RoutingSearch:
     incumbents: Batch
 
     def __init__(self, task: Task, parameters: RoutingParameters) -> None:
-        assert task.data.fleet is not None
-        self._fleet = fleet = task.data.fleet
+        assert task.data.routing is not None
+        self._instance = instance = task.data.routing
         self._data = task.data
         self._weights = task.weights
         self._turns = spreading_order(task.weights)
         self._parameters = parameters
-        self._n_stops = len(fleet.rules.stops)
-        self.archive = Archive(fleet.encoding.size, np.ones(len(fleet.objectives)), task.capacity)
-        self._planner = EpisodePlanner(fleet, self.archive, parameters.episodes)
+        self._n_stops = len(instance.rules.stops)
+        self.archive = Archive(
+            instance.encoding.size, np.ones(len(instance.objectives)), task.capacity
+        )
+        self._planner = EpisodePlanner(instance, self.archive, parameters.episodes)
         self._annealers = self._new_annealers()
-        self._enumerates = count_plans(fleet) <= parameters.most_enumerated
+        self._enumerates = count_plans(instance) <= parameters.most_enumerated
         self._n_turns = 0
         self._n_generations = 0
         self._is_warm = False
@@ -70,8 +71,8 @@ class RoutingSearch:
     def _new_annealers(self) -> list[Annealer]:
         tuning = self._parameters
         annealers = []
-        for end, objective in enumerate(self._fleet.objectives):
-            is_total = measures.is_total(objective)
+        for end, objective in enumerate(self._instance.objectives):
+            is_total = self._instance.grows_with_the_way(objective)
             share = tuning.iterations_at_total_end if is_total else tuning.iterations_at_other_end
             annealers.append(Annealer(end, self._scaled(share)))
         if len(annealers) == 1:
@@ -103,7 +104,7 @@ class RoutingSearch:
     def propose(self, generation: Generation) -> np.ndarray:
         if self._enumerates:
             self.is_exhausted = True
-            return Batch.from_plans(all_plans(self._fleet), self._data).front().tours
+            return Batch.from_plans(all_plans(self._instance), self._data).front().tours
         rng = generation.rng
         n_left = self._generations_left(generation.budget)
         stretches = [self._next_stretch(own, n_left, rng) for own in self._annealers]
@@ -158,7 +159,7 @@ class RoutingSearch:
 
     def _fewest_vehicles(self, annealer: Annealer) -> float:
         """In the archive, if the annealer works on that end; or else 0."""
-        if annealer.end is None or self._fleet.objectives[annealer.end] != measures.VEHICLES:
+        if annealer.end is None or self._instance.objectives[annealer.end] != VEHICLES:
             return 0.0
         return self.archive.F[:, annealer.end].min() if len(self.archive) > 0 else 0.0
 
@@ -167,7 +168,7 @@ class RoutingSearch:
         episode = annealer.episode
         if episode is None or not episode.is_attempt:
             return False
-        return self._fewest_vehicles(annealer) <= episode.terms["cap"][measures.VEHICLES]
+        return self._fewest_vehicles(annealer) <= episode.terms["cap"][VEHICLES]
 
     def _may_save_a_vehicle(self, annealer: Annealer) -> bool:
         """Attempts follow each other until one fails. Then an episode shortens the last plan."""
@@ -212,17 +213,21 @@ class RoutingSearch:
         self._planner.update_terms(episode)
         temperatures = episode.temperature(episode.progress), episode.temperature(until)
         episode.progress = until
-        terrain = self._planner.terrain(episode.guide)
+        space = self._planner.space(episode.guide)
         stream = rng.integers(2**64, dtype=np.uint64)
-        report = new_report(self._fleet, self.archive.index)
-        lessons = lessons_from(self._fleet.encoding, self._teachers(episode, rng))
+        report = new_report(self._instance, self.archive.index)
+        tariffs = tariffs_of(self._instance, space.guide, episode.terms)
+        successors = successors_in(self._instance.encoding, self._teachers(episode, rng))
+
+        moves = self._parameters.moves
+        if episode.is_at_total_end:
+            moves = moves._replace(share_completed=self._parameters.share_completed_at_total_end)
 
         def run() -> Report:
             cooling = Cooling(n_iterations, *temperatures)
-            plan = empty_plan(terrain, stream, episode.absences, halt)
-            moves = self._parameters.moves
+            plan = empty_plan(space, episode.terms, tariffs, stream, episode.absences, halt)
             start = episode.permutation
-            anneal(terrain, plan, start, episode.terms, lessons, cooling, moves, report)
+            anneal(space, plan, start, episode.guide, successors, cooling, moves, report)
             return report
 
         return run
@@ -233,9 +238,9 @@ class RoutingSearch:
         if len(self.archive) == 0:
             return episode.permutation[None]
         distances = np.abs(to_unit_range(self.archive.F) - episode.aim).sum(axis=1)
-        n_near = max(tuning.n_lessons, int(tuning.share_near * len(distances)))
+        n_near = max(tuning.n_learned, int(tuning.share_near * len(distances)))
         nearest = np.argsort(distances, kind="stable")[:n_near]
-        return self.archive.members(rng.choice(nearest, tuning.n_lessons)).tours
+        return self.archive.members(rng.choice(nearest, tuning.n_learned)).tours
 
     # The archive and the incumbents
 
@@ -277,7 +282,10 @@ class RoutingSearch:
         return {
             "incumbents": self.incumbents.stored(),
             "archive": self.archive.stored(),
-            "annealers": [asdict(annealer) for annealer in self._annealers],
+            "annealers": [
+                vars(own) | {"episode": own.episode and self._planner.stored(own.episode)}
+                for own in self._annealers
+            ],
             "strictness": self._planner.strictness,
             "is_warm": self._is_warm,
             "n_turns": self._n_turns,
@@ -289,7 +297,7 @@ class RoutingSearch:
         self.archive.restore(stored["archive"])
         self._annealers = []
         for values in stored["annealers"]:
-            episode = values["episode"] and Episode(**copy.deepcopy(values["episode"]))
+            episode = values["episode"] and self._planner.restored(values["episode"])
             self._annealers.append(Annealer(**{**values, "episode": episode}))
         self._planner.strictness = stored["strictness"]
         self._is_warm = stored["is_warm"]

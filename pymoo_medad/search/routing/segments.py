@@ -13,9 +13,8 @@ from pymoo_medad.search.routing.parameters import MoveParameters
 from pymoo_medad.search.routing.plan import (
     Plan,
     end_of,
-    is_stop,
+    is_visit,
     link,
-    n_open_routes,
     start_of,
     touch,
 )
@@ -23,12 +22,13 @@ from pymoo_medad.search.routing.refreshing import (
     refresh_touched,
 )
 from pymoo_medad.search.routing.ruin import random_stop
-from pymoo_medad.search.routing.terrain import Terrain
+from pymoo_medad.search.routing.space import SearchSpace
 
 
 @inlined
-def _cost(terrain: Terrain, plan: Plan, node: int, follower: int) -> float:
-    return terrain.costs_from[plan.nodes[node].place, plan.nodes[follower].place]
+def _cost(space: SearchSpace, plan: Plan, node: int, follower: int) -> float:
+    profile = plan.routes[plan.nodes[node].route].profile
+    return space.costs_from[profile, plan.nodes[node].place, plan.nodes[follower].place]
 
 
 @subroutine
@@ -51,21 +51,21 @@ def _move(plan: Plan, first: int, last: int, after: int, is_reversed: bool) -> N
 
 
 @inlined
-def _two_opt(terrain: Terrain, plan: Plan, a: int, b: int, most: float) -> bool:
+def _two_opt(space: SearchSpace, plan: Plan, a: int, b: int, most: float) -> bool:
     """Join a to b, and their followers to each other."""
     nodes = plan.nodes
     if nodes[a].route == nodes[b].route and nodes[a].rank > nodes[b].rank:
         a, b = b, a
     after_a = nodes[a].next
     after_b = nodes[b].next
-    added = _cost(terrain, plan, a, b) + _cost(terrain, plan, after_a, after_b)
+    added = _cost(space, plan, a, b) + _cost(space, plan, after_a, after_b)
     if after_a == b or added - nodes[a].leg - nodes[b].leg >= most:
         return False
     if nodes[a].route == nodes[b].route:
         _move(plan, after_a, b, a, np.bool_(True))
         return True
-    start_b = start_of(terrain, nodes[b].route)
-    end_a = end_of(terrain, nodes[a].route)
+    start_b = start_of(space, nodes[b].route)
+    end_a = end_of(space, nodes[a].route)
     has_tail = after_a != end_a
     last_a = nodes[end_a].previous
     if b != start_b:
@@ -76,40 +76,40 @@ def _two_opt(terrain: Terrain, plan: Plan, a: int, b: int, most: float) -> bool:
 
 
 @inlined
-def _swap_tails(terrain: Terrain, plan: Plan, a: int, b: int, most: float) -> bool:
+def _swap_tails(space: SearchSpace, plan: Plan, a: int, b: int, most: float) -> bool:
     """Let each of two routes go on, after a and after b, as the other did."""
     nodes = plan.nodes
     after_a = nodes[a].next
     after_b = nodes[b].next
-    added = _cost(terrain, plan, a, after_b) + _cost(terrain, plan, b, after_a)
+    added = _cost(space, plan, a, after_b) + _cost(space, plan, b, after_a)
     if nodes[a].route == nodes[b].route or added - nodes[a].leg - nodes[b].leg >= most:
         return False
-    last_a = nodes[end_of(terrain, nodes[a].route)].previous
-    last_b = nodes[end_of(terrain, nodes[b].route)].previous
-    if is_stop(terrain, after_a):
+    last_a = nodes[end_of(space, nodes[a].route)].previous
+    last_b = nodes[end_of(space, nodes[b].route)].previous
+    if is_visit(space, after_a):
         _move(plan, after_a, last_a, b, np.bool_(False))
-    if is_stop(terrain, after_b):
+    if is_visit(space, after_b):
         _move(plan, after_b, last_b, a, np.bool_(False))
     return True
 
 
 @inlined
-def _or_opt(terrain: Terrain, plan: Plan, a: int, b: int, longest: int, most: float) -> bool:
+def _or_opt(space: SearchSpace, plan: Plan, a: int, b: int, longest: int, most: float) -> bool:
     """Let a segment that starts or ends at b follow a, with b first."""
     nodes = plan.nodes
-    if not is_stop(terrain, b) or nodes[a].next == b:
+    if not is_visit(space, b) or nodes[a].next == b:
         return False
     is_reversed = uniform(plan.random, 0) < 0.5
     far = b
     for _ in range(int(uniform(plan.random, 0) ** 2 * longest)):
         further = nodes[far].previous if is_reversed else nodes[far].next
-        if further == a or further == nodes[a].next or not is_stop(terrain, further):
+        if further == a or further == nodes[a].next or not is_visit(space, further):
             break
         far = further
     first, last = (far, b) if is_reversed else (b, far)
     before = nodes[first].previous
-    added = _cost(terrain, plan, a, b) + _cost(terrain, plan, far, nodes[a].next)
-    added += _cost(terrain, plan, before, nodes[last].next)
+    added = _cost(space, plan, a, b) + _cost(space, plan, far, nodes[a].next)
+    added += _cost(space, plan, before, nodes[last].next)
     if added - nodes[a].leg - nodes[before].leg - nodes[last].leg >= most:
         return False
     _move(plan, first, last, a, is_reversed)
@@ -117,31 +117,31 @@ def _or_opt(terrain: Terrain, plan: Plan, a: int, b: int, longest: int, most: fl
 
 
 @subroutine
-def move_segment(terrain: Terrain, plan: Plan, tuning: MoveParameters, most: float) -> bool:
+def move_segment(space: SearchSpace, plan: Plan, tuning: MoveParameters, most: float) -> bool:
     """Try one random move, and return whether it was made."""
     nodes = plan.nodes
-    a = random_stop(terrain, plan)
-    rank = below(plan.random, 0, min(tuning.n_near + 1, terrain.neighbors.shape[1]))
-    b = np.int64(terrain.neighbors[a, rank])
+    a = random_stop(space, plan)
+    rank = below(plan.random, 0, min(tuning.n_near + 1, space.neighbors.shape[1]))
+    b = np.int64(space.neighbors[a, rank])
     if rank == 0:  # the stop itself stands for the depot
-        b = start_of(terrain, below(plan.random, 0, n_open_routes(plan)))
+        b = start_of(space, plan.open_routes[below(plan.random, 0, plan.counts[0].open)])
     route_a = nodes[a].route
     route_b = nodes[b].route
     if route_a == NONE or route_b == NONE:
         return False
 
     kind = below(plan.random, 0, 4)
-    before_b = nodes[b].previous if is_stop(terrain, b) else b
+    before_b = nodes[b].previous if is_visit(space, b) else b
     if kind == 0:
-        is_made = _or_opt(terrain, plan, a, b, tuning.longest_segment, most)
+        is_made = _or_opt(space, plan, a, b, tuning.longest_segment, most)
     elif kind == 1:
-        is_made = _swap_tails(terrain, plan, a, before_b, most)
+        is_made = _swap_tails(space, plan, a, before_b, most)
     elif kind == 2 or nodes[a].previous == before_b:
-        is_made = _two_opt(terrain, plan, a, b, most)
+        is_made = _two_opt(space, plan, a, b, most)
     else:
-        is_made = _two_opt(terrain, plan, nodes[a].previous, before_b, most)
+        is_made = _two_opt(space, plan, nodes[a].previous, before_b, most)
     if is_made:
         touch(plan, route_a)
         touch(plan, route_b)
-        refresh_touched(terrain, plan)
+        refresh_touched(space, plan)
     return is_made

@@ -1,1 +1,1 @@
-"""Walking a route: each rule's step from place to place, and its summary for pricing."""
+"""Walking a route. A module has one rule: its arrays, its pass along a route, and its estimates."""

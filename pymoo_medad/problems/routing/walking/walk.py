@@ -1,84 +1,83 @@
-"""The one walk along a route, for evaluation, timetables and the search.
+"""The one walk along a route, for evaluation, timetables and the search."""
 
-A route is a linked list. Node p is the stop at place p, and later nodes are starts and ends. Every
-node sums up its route before and after it, so that an insertion is priced without another walk
-(Vidal, Crainic, Gendreau and Prins).
-"""
-
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
-from pymoo_medad._jit import inlined
-from pymoo_medad.problems.routing.measures import OVERLOAD, VEHICLES
-from pymoo_medad.problems.routing.network import Network
-from pymoo_medad.problems.routing.walking import clock, lengths, load
-
-NODE = np.dtype(
-    [
-        ("next", int),
-        ("place", int),
-        ("leg", float),  # the guiding cost to the next node
-        ("previous", int),
-        ("route", int),  # NONE if the stop is not visited
-        ("rank", int),
-        *clock.FIELDS,
-        *load.FIELDS,
-    ]
+from pymoo_medad._jit import inlined, subroutine
+from pymoo_medad.problems.routing.encoding import NONE
+from pymoo_medad.problems.routing.measures import (
+    LATENESS,
+    MAKESPAN,
+    MISLOADED,
+    STOPS,
+    UNRESTED,
+    VEHICLES,
+    WORK,
+    load_cost,
 )
+from pymoo_medad.problems.routing.network import Network
+from pymoo_medad.problems.routing.walking import breaks, lengths, load, order, rates, timing, visits
+from pymoo_medad.problems.routing.walking.walker import Walker
 
 
-class Scope(NamedTuple):
-    """What a walk notes in the nodes. Without times it does not measure them either."""
+def longest_route(network: Network) -> int:
+    """In positions. There may be a reload after each stop."""
+    return 2 * network.encoding.n_places + 2
 
-    guide: int  # the table of `leg`
-    has_times: bool
-    has_loads: bool
+
+def new_walker(network: Network, wanted: Iterable[int], n_nodes: int | None = None) -> Walker:
+    """By default a position is its own node."""
+    n_positions = longest_route(network)
+    n_breaks = network.breaks.spans.shape[1]
+    is_wanted = np.zeros(len(network.units), dtype=bool)
+    is_wanted[list(wanted)] = True
+    # One measure stands for all those of a pass.
+    is_wanted[STOPS] = is_wanted[[*visits.MEASURES, WORK]].any()
+    is_wanted[LATENESS] = is_wanted[[LATENESS, MAKESPAN, WORK, UNRESTED]].any()
+    is_wanted[LATENESS] &= network.clock.table != NONE
+    load_costs = [load_cost(table) for table in range(network.roads.tables.shape[1])]
+    is_wanted[load_cost(0)] = is_wanted[load_costs].any()
+    return Walker(
+        places=np.zeros(n_positions, dtype=int),
+        path=np.arange(n_positions),
+        ready=np.full(n_positions, -np.inf),
+        times=np.zeros(n_nodes or n_positions, dtype=timing.NOTES),
+        loads=np.zeros((n_nodes or n_positions, network.loads.demands.shape[1]), dtype=load.NOTES),
+        pinned=np.full(n_breaks, NONE),
+        taken=np.full(n_breaks, NONE),
+        break_starts=np.zeros(n_breaks),
+        ways=np.zeros(n_breaks + 1, dtype=breaks.WAY),
+        ways_legs=np.zeros((n_breaks + 1, n_breaks), dtype=int),
+        passed=np.zeros(network.encoding.n_places + 1, dtype=int),
+        totals=np.zeros(len(network.units)),
+        is_wanted=is_wanted,
+    )
 
 
 @inlined
-def walk(
-    network: Network, scope: Scope, nodes: np.ndarray, first: int, last: int, totals: np.ndarray
-) -> float:
-    """Follow the `next` links, and write the route's measures but its disorder.
+def derive(network: Network, vehicle: int, totals: np.ndarray) -> None:
+    """Write the measures that follow from the others."""
+    lengths.derive(network.roads, totals)
+    rates.derive(network.rates, vehicle, totals)
 
-    The route has the number of its first node. An unused vehicle costs nothing. Returns the peak of
-    the load.
-    """
-    costs = network.tables[scope.guide]
-    route = nodes[first].route
-    is_used = nodes[first].next != last
-    length = 0.0
-    rank = 0
-    nodes[first].rank = rank
-    service = clock.departure(network, nodes[first].place)
-    cargo = load.departure()
-    at = first
-    while at != last:
-        node = nodes[at]
-        follower = nodes[node.next]
-        rank += 1
-        follower.previous = at
-        follower.route = route
-        follower.rank = rank
-        node.leg = costs[node.place, follower.place] * is_used
-        length += node.leg
-        if scope.has_times:
-            clock.note(network, node, service, follower.place)
-            service = clock.step(network, service, follower.place)
-        if scope.has_loads:
-            load.note(node, cargo)
-        cargo = load.step(network, cargo, follower.place)
-        at = node.next
 
-    if scope.has_times:
-        clock.finish(network, nodes, first, last, service, totals)
-    if scope.has_loads:
-        load.finish(nodes, first, last, cargo)
-    for table in range(len(network.tables)):
-        own = length if table == scope.guide else lengths.along(network, table, nodes, first, last)
-        lengths.record(totals, table, own * is_used)
-    totals[VEHICLES] = 1.0 if is_used else 0.0
-    peak = load.peak_of(cargo)
-    totals[OVERLOAD] = load.overload(network, peak)
-    return peak
+@subroutine
+def walk(network: Network, walker: Walker, vehicle: int, n_legs: int) -> None:
+    """Write the notes of `walker.places`, and the route's measures but its disorder."""
+    roads = network.roads
+    totals = walker.totals
+    totals[VEHICLES] = 1.0
+    lengths.walk(roads, walker, vehicle, n_legs, network.visits.is_stop)
+    load.walk(network.loads, roads, walker, vehicle, n_legs)
+    if walker.is_wanted[STOPS]:
+        visits.walk(network.visits, walker, vehicle, n_legs)
+    if walker.is_wanted[MISLOADED]:
+        order.walk(network.order, walker, n_legs)
+    if walker.is_wanted[LATENESS]:
+        drives = roads.tables[roads.profiles[vehicle], network.clock.table]
+        timing.walk(network.clock, network.breaks, drives, walker, vehicle, n_legs)
+    derive(network, vehicle, totals)
+    if n_legs == 1:  # an unused vehicle costs nothing
+        for measure in range(len(totals)):
+            totals[measure] = 0.0
