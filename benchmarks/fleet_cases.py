@@ -12,7 +12,7 @@ import vrplib
 from cases import data_file
 from scipy.spatial.distance import cdist
 
-from pymoo_medad import MOVRP, Vehicle, random_movrp
+from pymoo_medad import MOVRP, Vehicle
 
 Keywords = dict[str, Any]
 
@@ -102,14 +102,19 @@ def _cordeau(path: Path) -> Keywords:
 
 
 def large_day(seed: int) -> Keywords:
-    """A synthetic one: 1000 stops with windows, and 50 vehicles of five kinds."""
-    day = random_movrp(1000, seed=seed)
-    per_vehicle = day.demands.sum() / 50
+    """A synthetic one: 1000 stops, and 50 vehicles of five kinds that have a quarter to spare."""
+    rng = np.random.default_rng(seed)
+    points = np.vstack([(20, 20), rng.uniform(0, 40, (1000, 2))])
+    km = cdist(points, points).round(1)
+    demands = rng.integers(1, 20, len(km))
+    opens = 60 * rng.integers(8, 15, len(km))
+    per_vehicle = demands.sum() / 50
     vehicles = [
         {
             "name": f"size {size}",
             "count": 10,
             "capacity": round(per_vehicle * (0.5 + 0.25 * size)),
+            "shift": (420, 1080),
             "breaks": [(690, 810, 30)],
             "skills": ["lift"] * (size > 3),
             "rates": {
@@ -120,9 +125,12 @@ def large_day(seed: int) -> Keywords:
         for size in range(1, 6)
     ]
     return {
-        "costs": dict(zip(day.table_names, day.costs)),
+        "costs": {"km": km, "minutes": np.ceil(1.5 * km)},
         "objectives": ["money", "co2"],
         "vehicles": vehicles,
         "skills": dict.fromkeys(range(1, 1000, 20), "lift"),
-        **{name: getattr(day, name) for name in ("travel_time", "demands", "windows", "service")},
+        "travel_time": "minutes",
+        "demands": demands,
+        "windows": {stop: (opens[stop], opens[stop] + 120) for stop in range(1, 1000, 2)},
+        "service": 10,
     }

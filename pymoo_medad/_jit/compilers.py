@@ -18,10 +18,12 @@ from numba.extending import models, register_model
 
 from pymoo_medad._jit.indexing import PlainIndexing
 
-_IDLE_PASSES = (  # for closures, array expressions and numba's own inlining, which we do not use
+_IDLE_PASSES = (  # for what kernels do not have
     untyped_passes.InlineClosureLikes,
     untyped_passes.InlineInlinables,
-    typed_passes.NopythonRewrites,
+    typed_passes.InlineOverloads,
+    typed_passes.NopythonRewrites,  # array expressions
+    typed_passes.IRLegalization,  # counted references, which it would release
 )
 
 

@@ -59,14 +59,31 @@ def _type_of_field(reference: _Reference, name: str) -> types.Type | None:
     return _Reference(kind) if getattr(kind, "instance_class", None) in _MARKED else kind
 
 
+@cache
+def _size_and_alignment(kind: types.Type) -> tuple[int, int]:
+    context = cpu_target.target_context
+    held = context.get_value_type(kind)
+    return context.get_abi_sizeof(held), context.get_abi_alignment(held)
+
+
+@cache
+def _offsets(reference: _Reference) -> dict[str, int]:
+    offsets = {}
+    end = 0
+    for name, kind in zip(reference.target.fields, reference.target):
+        size, alignment = _size_and_alignment(kind)
+        offsets[name] = end + -end % alignment
+        end = offsets[name] + size
+    return offsets
+
+
 @register_model(_Reference)
 class _Pointer(models.PrimitiveModel):
-    """How a reference is held in compiled code."""
+    """It points to bytes, or each instruction would spell the tuple's whole type out."""
 
     def __init__(self, manager: Any, reference: _Reference) -> None:
-        pointer = manager.lookup(reference.target).get_value_type().as_pointer()
-        super().__init__(manager, reference, pointer)
-        self._size = cpu_target.target_context.get_abi_sizeof(pointer.pointee)
+        super().__init__(manager, reference, cgutils.voidptr_t)
+        self._size, _ = _size_and_alignment(reference.target)
 
     def from_argument(self, builder: Any, argument: Any) -> Any:
         """Tell LLVM that no array overlaps the tuple, so it may read fields ahead of loops."""
@@ -76,13 +93,30 @@ class _Pointer(models.PrimitiveModel):
         return argument
 
 
+def _fill(reference: _Reference, python_object: Any, address: Any, unboxer: Any) -> None:
+    """numba's own code for a tuple checks each array, which its type has vouched for already."""
+    builder = unboxer.builder
+    for position, (name, offset) in enumerate(_offsets(reference).items()):
+        item = unboxer.pyapi.tuple_getitem(python_object, position)
+        field = cgutils.gep_inbounds(builder, address, offset)
+        kind = _type_of_field(reference, name)
+        if isinstance(kind, _Reference):
+            _fill(kind, item, field, unboxer)
+        elif isinstance(kind, types.Array):
+            unboxer.pyapi.numba_array_adaptor(item, field)
+        else:
+            value = unboxer.unbox(kind, item).value
+            builder.store(value, builder.bitcast(field, value.type.as_pointer()))
+
+
 @unbox(_Reference)
 def _unbox(reference: _Reference, python_object: Any, unboxer: Any) -> NativeValue:
     """The tuple lies on the stack of the kernel's entry from Python, which outlasts the kernel."""
-    native = unboxer.unbox(reference.target, python_object)
-    address = cgutils.alloca_once_value(unboxer.builder, native.value)
-    address.align = _ALIGNMENT
-    return NativeValue(address, is_error=native.is_error, cleanup=native.cleanup)
+    room = cgutils.alloca_once(unboxer.builder, unboxer.context.get_value_type(reference.target))
+    room.align = _ALIGNMENT
+    address = unboxer.builder.bitcast(room, cgutils.voidptr_t)
+    _fill(reference, python_object, address, unboxer)
+    return NativeValue(address, is_error=unboxer.pyapi.c_api_error())
 
 
 @infer_getattr
@@ -97,5 +131,8 @@ class _Fields(AttributeTemplate):
 
 @lower_getattr_generic(_Reference)
 def _read_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
-    field = cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name))
-    return field if isinstance(_type_of_field(reference, name), _Reference) else builder.load(field)
+    field = cgutils.gep_inbounds(builder, address, _offsets(reference)[name])
+    kind = _type_of_field(reference, name)
+    if isinstance(kind, _Reference):
+        return field
+    return builder.load(builder.bitcast(field, context.get_value_type(kind).as_pointer()))

@@ -210,7 +210,7 @@ def test_tours_never_wait_for_the_kernels_of_plans():
         "from pymoo.optimize import minimize; import pymoo_medad as p\n"
         "minimize(p.random_motsp(15, seed=1), p.MemeticMEDAD(), ('time', 0.1))\n"
         "from pymoo_medad.search.routing.annealing import _anneal\n"
-        "from pymoo_medad.problems.routing.evaluation import _measure\n"
-        "assert not (_anneal.signatures or _measure.signatures)"
+        "from pymoo_medad.problems.routing.evaluation import measure_plans\n"
+        "assert not (_anneal.signatures or measure_plans.signatures)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -16,9 +16,9 @@ from pymoo_medad.problems.routing.evaluation import measure, walked_routes
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.journeys import Journey, journeys_of, left_out
 from pymoo_medad.problems.routing.measures import FORBIDDEN, parts_of, total
-from pymoo_medad.problems.routing.network import Network
 from pymoo_medad.problems.routing.obstacles import why_impossible
 from pymoo_medad.problems.routing.rules import Rules, load_text
+from pymoo_medad.problems.routing.walking.network import Network
 
 NONE_FOUND = "No feasible plan was found."
 _MOST_NAMED = 30

@@ -12,6 +12,7 @@ mean nothing, wherever they stand. With n places, the marks n, n + 1, ... are in
 - With optional stops, the skip mark: the stops from there to the next vehicle are left out.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -145,30 +146,38 @@ def read_route(
     return leg + 1, at
 
 
-def encode(encoding: Encoding, routes: Sequence[PlannedRoute]) -> list[int]:
+class Encoder:
     """For routes that are known to fit the problem. A stop of none is missing, or skipped."""
-    roles = encoding.elements["role"]
-    spare = {
-        choice: iter(range(first, first + encoding.reloads_per_choice))
-        for choice in range(encoding.reloads.shape[1])
-        for first in [encoding.first_reload + choice * encoding.reloads_per_choice]
-    }
-    breaks = iter(range(encoding.first_break, encoding.shelf))
-    elements = []
-    for kind, (*_, first, count) in enumerate(encoding.vehicles.tolist()):
-        own = [route for route in routes if route.vehicle == kind]
-        choices = {place: k for k, place in enumerate(encoding.reloads[kind].tolist())}
-        marks = encoding.marks[first : first + count].tolist()
-        for mark, route in zip(marks, own):
-            visits = [next(spare[choices[p]]) if p in choices else p for p in route.stops]
-            for leg in sorted((leg for leg in route.breaks if leg is not None), reverse=True):
-                visits.insert(leg, next(breaks))
-            elements += [mark, *visits]
-        elements += marks[len(own) :]
 
-    is_left = np.ones(encoding.size, dtype=bool)
-    is_left[elements] = False
-    later = [SHELF, RELOAD, BREAK, *[SKIP, STOP] * (encoding.skip_mark != NONE), NOTHING]
-    return elements + [
-        e for role in later for e in np.flatnonzero(is_left & (roles == role)).tolist()
-    ]
+    def __init__(self, encoding: Encoding) -> None:
+        self._encoding = encoding
+        self._marks = [
+            own.tolist() for own in np.split(encoding.marks, encoding.vehicles["first"][1:])
+        ]
+        self._choices = [
+            {place: k for k, place in enumerate(own)} for own in encoding.reloads.tolist()
+        ]
+        roles = [SHELF, RELOAD, BREAK, *[SKIP, STOP] * (encoding.skip_mark != NONE), NOTHING]
+        by_role = [np.flatnonzero(encoding.elements["role"] == role) for role in roles]
+        self._others = np.concatenate(by_role).tolist()
+
+    def __call__(self, routes: Sequence[PlannedRoute]) -> list[int]:
+        encoding = self._encoding
+        breaks = itertools.count(encoding.first_break)
+        firsts = (encoding.reloads_per_choice * k for k in range(encoding.reloads.shape[1]))
+        reloads = [itertools.count(encoding.first_reload + first) for first in firsts]
+        elements = []
+        for kind, (marks, choices) in enumerate(zip(self._marks, self._choices)):
+            own = [route for route in routes if route.vehicle == kind]
+            for mark, route in zip(marks, own):
+                visits = [next(reloads[choices[p]]) if p in choices else p for p in route.stops]
+                for leg in sorted((leg for leg in route.breaks if leg is not None), reverse=True):
+                    visits.insert(leg, next(breaks))
+                elements += [mark, *visits]
+            elements += marks[len(own) :]
+        used = set(elements)
+        return elements + [element for element in self._others if element not in used]
+
+
+def encode(encoding: Encoding, routes: Sequence[PlannedRoute]) -> list[int]:
+    return Encoder(encoding)(routes)

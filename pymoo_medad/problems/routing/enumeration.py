@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from pymoo_medad.formats.planned_routes import PlannedRoute, VehicleOutline
-from pymoo_medad.problems.routing.encoding import encode
+from pymoo_medad.problems.routing.encoding import Encoder
 from pymoo_medad.problems.routing.instance import RoutingInstance
 
 _SURELY_TOO_MANY_STOPS = 13
@@ -61,6 +61,7 @@ def all_plans(instance: RoutingInstance) -> np.ndarray:
     """Those that visit every required stop."""
     rules = instance.rules
     stops = rules.stops.tolist()
+    encode = Encoder(instance.encoding)
 
     @cache
     def variants(kind: int, order: tuple[int, ...]) -> list[PlannedRoute]:
@@ -69,7 +70,7 @@ def all_plans(instance: RoutingInstance) -> np.ndarray:
     def completions(routes: list[tuple[int, list[int]]], n_placed: int) -> Iterator[list[int]]:
         if n_placed == len(stops):
             for plan in itertools.product(*(variants(kind, (*own,)) for kind, own in routes)):
-                yield encode(instance.encoding, plan)
+                yield encode(plan)
             return
         stop = stops[n_placed]
         if not np.isnan(rules.prizes[stop]):

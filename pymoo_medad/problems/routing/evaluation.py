@@ -23,8 +23,8 @@ from pymoo_medad.problems.routing.measures import (
     load_cost,
     total,
 )
-from pymoo_medad.problems.routing.network import Network
 from pymoo_medad.problems.routing.walking import order
+from pymoo_medad.problems.routing.walking.network import Network
 from pymoo_medad.problems.routing.walking.walk import new_walker, walk
 from pymoo_medad.problems.routing.walking.walker import Walker
 
@@ -41,7 +41,7 @@ class Walked(NamedTuple):
 
 
 @branchy_kernel
-def _measure(
+def measure_plans(
     network: Network, walker: Walker, plans: np.ndarray, first: int, rows: np.ndarray
 ) -> tuple[int, int]:
     """Write each measure's sum, largest and least value.
@@ -90,7 +90,7 @@ def measure(network: Network, plans: np.ndarray, wanted: Iterable[int] | None = 
     n_measures = len(network.units)
     walker = new_walker(network, range(n_measures) if wanted is None else wanted)
     rows = np.zeros((len(plans), n_measures, N_AGGREGATES))
-    _measure(network, walker, _as_kernels_take(plans), NONE, rows)
+    measure_plans(network, walker, _as_kernels_take(plans), NONE, rows)
     rows[:, :, SPREAD] = rows[:, :, LONGEST] - rows[:, :, SPREAD]
     rows = (rows / network.units[:, None]).reshape(len(plans), -1)
     of_tables = slice(total(N_FIXED), total(network.loads.first_overload))
@@ -111,7 +111,7 @@ def walked_routes(
     kinds = encoding.elements["which"][plans[0, positions]]
     rows = np.zeros((1, n_measures, N_AGGREGATES))
     for kind, first in sorted(zip(kinds.tolist(), positions.tolist())):
-        n_legs, _ = _measure(network, walker, plans, first, rows)
+        n_legs, _ = measure_plans(network, walker, plans, first, rows)
         if n_legs > 1:
             turns = np.argsort(encoding.break_orders[kind, : network.breaks.counts[kind]])
             legs = [None if leg == NONE else leg for leg in walker.taken[turns].tolist()]

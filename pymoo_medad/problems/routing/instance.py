@@ -18,8 +18,8 @@ from pymoo_medad.problems.routing.measures import (
     parts_of,
     total,
 )
-from pymoo_medad.problems.routing.network import Network, network_of
 from pymoo_medad.problems.routing.rules import Rules
+from pymoo_medad.problems.routing.walking.network import Network, network_of
 from pymoo_medad.problems.routing.walking.rates import factors_of
 from pymoo_medad.problems.scales import typical_cost
 

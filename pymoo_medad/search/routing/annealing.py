@@ -114,12 +114,28 @@ def _take_apart(
     is_mixed = len(plan.tariffs) > 1
     if is_mixed and _happens(plan, tuning.share_reassigned):
         reassign(space, plan, tuning, seed)
-    is_visited = plan.nodes[seed].route != NONE
-    if space.has_reloads and is_visited and _happens(plan, tuning.share_of_shifted_reloads):
+    if space.has_reloads and _happens(plan, tuning.share_of_shifted_reloads):
         shift_reload(space, plan, seed)
     ruin(space, plan, tuning, seed)
     if is_mixed and _happens(plan, tuning.share_opened):
         open_route(space, plan)
+
+
+@inlined
+def _make_small_move(
+    space: SearchSpace, plan: Plan, tuning: MoveParameters, most_added: float
+) -> bool:
+    if space.pins_breaks and _happens(plan, tuning.share_pinned):
+        return pin_breaks(space, plan)
+    if space.has_reloads and _happens(plan, tuning.share_of_shifted_reloads):
+        shift_reload(space, plan, random_stop(space, plan))
+        refresh_touched(space, plan)
+        return True
+    is_blind = _happens(plan, tuning.blind_moves / len(space.stops))
+    is_made = False
+    for _ in range(tuning.n_segment_trials):
+        is_made = is_made or move_segment(space, plan, tuning, np.inf if is_blind else most_added)
+    return is_made
 
 
 @branchy_kernel
@@ -157,12 +173,7 @@ def _anneal(
 
         most = cost_of(space, plan, current) + _allowance(plan, temperature)
         most_added = most - plan.terms[guide].weight * current[0, guide]  # if all else fell away
-        is_made = (
-            space.pins_breaks and _happens(plan, tuning.share_pinned) and pin_breaks(space, plan)
-        )
-        for _ in range(tuning.n_segment_trials):
-            is_made = is_made or move_segment(space, plan, tuning, most_added)
-        if is_made:
+        if _make_small_move(space, plan, tuning, most_added):
             _judge(space, plan, tallies, report, most)
 
         adapt_penalties(space, plan, current[1], up, down)

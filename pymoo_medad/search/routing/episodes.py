@@ -15,11 +15,12 @@ from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.problems.routing import measures
-from pymoo_medad.problems.routing.encoding import encode
+from pymoo_medad.problems.routing.encoding import NONE, encode
 from pymoo_medad.problems.routing.evaluation import decode
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import N_AGGREGATES, length, total
 from pymoo_medad.problems.scales import to_unit_range
+from pymoo_medad.search.routing.edge_model import successors_in
 from pymoo_medad.search.routing.natural_rates import typical_amount
 from pymoo_medad.search.routing.parameters import EpisodeParameters
 from pymoo_medad.search.routing.space import SearchSpace, space_of
@@ -185,7 +186,8 @@ class EpisodePlanner:
         duration = n_iterations / (len(space.stops) * tuning.iterations_per_stop_when_hottest)
         hottest = max(tuning.hottest * math.sqrt(min(duration, 1.0)), tuning.coldest)
         terms = self._no_terms()
-        temperatures = space.step * hottest, space.step * tuning.coldest
+        step = space.step * self._roughness(space, start)
+        temperatures = step * hottest, step * tuning.coldest
         rates = self._natural_rates(guide)
         terms["weight"][total(length(space.guide))] = tuning.tie_breaker
         terms["weight"][guide] = rates[guide]
@@ -193,6 +195,19 @@ class EpisodePlanner:
         for criterion, bound in self._instance.bounds.items():
             self._cap(episode, criterion, bound * self._units[criterion])
         return episode
+
+    def _roughness(self, space: SearchSpace, plan: Batch | None) -> float:
+        """Windows and skills keep near stops apart. Then moves are larger, and need more heat."""
+        if plan is None or plan.violation[0] > 0:
+            return 1.0
+        [following] = successors_in(self._instance.encoding, plan.tours[:1])
+        stops = space.stops[following[space.stops] != NONE]
+        if len(stops) == 0:
+            return 1.0
+        legs = space.costs_from[:, stops, [following[stops], space.neighbors[stops, 1]]].min(axis=0)
+        usual, most = self._tuning.usual_extra, self._tuning.most_roughness
+        extra = np.minimum((legs[0] - legs[1]) / space.step, most)
+        return float(np.clip(extra.mean() / usual, 1.0, most))
 
     def _natural_rates(self, guide: int) -> np.ndarray:
         if guide not in self._rates:

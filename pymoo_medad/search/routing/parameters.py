@@ -15,6 +15,7 @@ class MoveParameters(NamedTuple):
     """What the kernels read."""
 
     mean_removed: float = 10.0
+    mean_removed_on_the_clock: float = 15.0
     longest_string: int = 10
     share_of_long_strings: float = 0.1
     long_string: int = 30
@@ -62,6 +63,8 @@ class MoveParameters(NamedTuple):
     """Of the moves of segments, which try other legs for breaks instead."""
 
     n_segment_trials: int = 8
+    blind_moves: float = 2.0
+    """Over the number of stops: how often one is made at any cost, for the plan that it meets."""
     longest_segment: int = 30
 
     penalty_step: float = 0.002
@@ -75,6 +78,11 @@ class EpisodeParameters:
 
     hottest: float = 0.6
     coldest: float = 0.01
+    usual_extra: float = 0.35
+    """In steps: by how much a plan's legs are longer than those to the nearest stops. Where that is
+    more, temperatures rise with it,"""
+    most_roughness: float = 4.0
+    """up to this many times."""
     iterations_per_stop_when_hottest: int = 300
     """A shorter episode starts cooler, or it would not find its way back."""
     first_iterations_per_stop: int = 30
@@ -123,7 +131,7 @@ class RoutingParameters:
     moves: MoveParameters = MoveParameters()
     episodes: EpisodeParameters = EpisodeParameters()
 
-    iterations_at_total_end: int = 6000
+    iterations_at_total_end: int = 8000
     share_completed_at_total_end: float = 0.0
     iterations_at_other_end: int = 4000
     n_middle_annealers: int = 2

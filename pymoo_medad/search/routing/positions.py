@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from pymoo_medad._jit import inlined, subroutine
 from pymoo_medad.problems.routing.encoding import NONE
+from pymoo_medad.problems.routing.measures import load_cost
 from pymoo_medad.problems.routing.walking.clock import Service
 from pymoo_medad.search.routing.leads import (
     guiding_detour,
@@ -45,6 +46,8 @@ def no_offer(most: float) -> Offer:
 def _wants_reload(space: SearchSpace, plan: Plan, stop: int, after: int) -> bool:
     """Whether the trip would be too full with the stop, or would wait for its release."""
     network = space.network
+    if plan.walker.is_wanted[load_cost(0)]:  # then any load is too much
+        return True
     route = plan.nodes[after].route
     for kind in range(len(plan.peaks)):
         if plan.added_overloads[kind] + plan.values[route, network.loads.first_overload + kind] > 0:

@@ -43,7 +43,9 @@ def drop_idle_reloads(space: SearchSpace, plan: Plan, route: int) -> None:
 
 @subroutine
 def shift_reload(space: SearchSpace, plan: Plan, stop: int) -> None:
-    """Reload after a visited stop, in place of the reload before or after it, or besides those."""
+    """Reload after a stop, in place of the reload before or after it, or besides those."""
+    if plan.nodes[stop].route == NONE:
+        return
     encoding = space.network.encoding
     vehicle = plan.routes[plan.nodes[stop].route].vehicle
     if encoding.vehicles[vehicle].n_reloads == 0:

@@ -102,7 +102,8 @@ def ruin(space: SearchSpace, plan: Plan, tuning: MoveParameters, seed: int) -> N
         longest = tuning.long_string
     mean_size = n_visited / max(plan.sums[VEHICLES], 1.0)
     longest_here = min(longest, max(mean_size, 1.0))
-    most_strings = max(4 * tuning.mean_removed / (1 + longest_here) - 1, 1.0)
+    mean_removed = tuning.mean_removed_on_the_clock if space.is_timed else tuning.mean_removed
+    most_strings = max(4 * mean_removed / (1 + longest_here) - 1, 1.0)
     n_strings = 1 + int(uniform(plan.random, 0) * most_strings)
     with_groups = space.has_ties and uniform(plan.random, 0) < tuning.share_of_whole_groups
     if len(plan.routes) == 1 and not space.has_optional_stops:

@@ -22,6 +22,7 @@ from pymoo_medad.search.protocol import Budget, Generation, Progress, StoppingRu
 from pymoo_medad.search.routing.annealing import Cooling, anneal
 from pymoo_medad.search.routing.edge_model import successors_in
 from pymoo_medad.search.routing.episodes import VEHICLES, Episode, EpisodePlanner
+from pymoo_medad.search.routing.loading import compile_side_by_side
 from pymoo_medad.search.routing.parameters import RoutingParameters
 from pymoo_medad.search.routing.plan import empty_plan
 from pymoo_medad.search.routing.reporting import Report, new_report
@@ -84,7 +85,12 @@ class RoutingSearch:
         return math.ceil(n_iterations * min(self._n_stops / self._parameters.full_effort_from, 1))
 
     def compile(self, threads: ThreadPool) -> None:
-        """There is one kernel, which compiles when it is first called."""
+        if threads.size > 1:
+            compile_side_by_side(self._anneal_for_nothing)
+
+    def _anneal_for_nothing(self) -> None:
+        rng = np.random.default_rng(0)
+        self._job(self._planner.within_the_rules(rng), 0, 0.0, np.ones(1, dtype=bool), rng)()
 
     def stopping_rule(self) -> StoppingRule:
         tuning = self._parameters

@@ -21,8 +21,8 @@ from pymoo_medad.problems.routing.measures import (
     parts_of,
     total,
 )
-from pymoo_medad.problems.routing.network import Network
 from pymoo_medad.problems.routing.relations import ordered_pairs
+from pymoo_medad.problems.routing.walking.network import Network
 from pymoo_medad.search.routing.ties import Ties
 
 _N_NEIGHBORS = 100

@@ -16,8 +16,8 @@ from pymoo_medad.problems.routing.measures import (
     WORK,
     load_cost,
 )
-from pymoo_medad.problems.routing.network import Network
 from pymoo_medad.problems.routing.walking import breaks, lengths, load, order, rates, timing, visits
+from pymoo_medad.problems.routing.walking.network import Network
 from pymoo_medad.problems.routing.walking.walker import Walker
 
 
