@@ -39,6 +39,7 @@ TUTORIALS = [
     "compare.py",
     "delivery_route.py",
     "delivery_day.py",
+    "electric_van.py",
     "sightseeing.py",
     "custom_problem.py",
     "two_opt.py",

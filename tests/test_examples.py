@@ -51,6 +51,13 @@ def check_delivery_day(out, folder):
     assert (minutes > 300, vans <= 4, extra > 0) == (True, True, True)
 
 
+def check_electric_van(out, folder):
+    [[diesel_money, diesel_co2]] = numbers(r"With a third diesel van: (.*) kg", out)
+    [[money, co2]] = numbers(r"With an electric van: (.*) kg", out)
+    assert (money > diesel_money, co2 < 0.9 * diesel_co2) == (True, True)
+    assert numbers(r"Each tonne saved costs (\d+)", out)[0][0] > 0
+
+
 def check_sightseeing(out, folder):
     [[score, whole]] = numbers(r"Five hours score (.*):", out)
     assert 0 < numbers(r"adds (\d+)", out)[0][0] < score < whole
@@ -137,6 +144,7 @@ COMMANDS = {
     "checkpoint.py": (check_checkpoint, ["checkpoint.pkl"]),
     "delivery_route.py": (check_delivery_route, ["route.gpx", "front.html"]),
     "delivery_day.py": (check_delivery_day, ["day.xlsx"]),
+    "electric_van.py": (check_electric_van, []),
     "sightseeing.py": (check_sightseeing, []),
     "proof.py": (check_proof, []),
     "cluster.py": (check_cluster, []),
@@ -170,7 +178,8 @@ def test_every_example_is_run():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{n}.md" for n in "studies proofs plans tours variants".split())]
+    "page",
+    ["README.md", *(f"docs/{n}.md" for n in "studies proofs plans fleets tours variants".split())],
 )
 @pytest.mark.slow
 def test_the_code_in_the_docs(tmp_path, page):

@@ -33,7 +33,7 @@ from pymoo_medad.search.routing.positions import best_position
 from pymoo_medad.search.routing.reporting import new_report
 from pymoo_medad.search.routing.terms import tariffs_of
 from tests.fleets import Oracle, fleets, possible_problem
-from tests.plans import Plain, mixes, problem_of
+from tests.plans import Plain, mixes, problem_of, random_arguments
 
 pytestmark = pytest.mark.filterwarnings("ignore:No feasible plan")
 
@@ -69,6 +69,14 @@ def test_a_few_stops_are_proven(arguments):
 @given(mixes((6,), (1, 2, 3)))
 def test_the_search_itself_finds_the_enumerated_front(arguments):
     assert_exact(minimize(problem_of(arguments), NeverEnumerating(), seed=1), arguments)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_optional_stops_that_cannot_all_be_served_together_are_left_out(seed):
+    arguments = random_arguments(
+        6, {"shipments", "windows", "loads", "prizes"}, "closed", 1, 1, 1, 17
+    )
+    assert_exact(minimize(problem_of(arguments), NeverEnumerating(), seed=seed), arguments)
 
 
 def assert_front_of_oracle(result, arguments):

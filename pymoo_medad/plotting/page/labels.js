@@ -1,6 +1,6 @@
 // Labels that keep out of each other's way.
 
-const LABEL_HEIGHT = 14;
+const LABEL_HEIGHT = 16;
 const SIDES = [[1, -1], [0, -1], [1, 0], [-1, 0], [0, 1], [-1, -1], [1, 1], [-1, 1]];
 const ruler = Object.assign(element("canvas").getContext("2d"), { font: "12px sans-serif" });
 

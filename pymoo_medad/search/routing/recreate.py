@@ -79,8 +79,6 @@ def _worth(space: SearchSpace, plan: Plan, stop: int) -> float:
     prize = space.network.visits.prizes[stop]
     member = space.ties.ring[stop]
     while member != stop:
-        if plan.nodes[member].route != NONE:
-            return np.inf  # half a group is of no use
         prize += space.network.visits.prizes[member]
         member = space.ties.ring[member]
     return -charge(plan.terms[total(MISSED)], plan.sums[MISSED], -prize)
