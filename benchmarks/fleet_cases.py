@@ -17,9 +17,9 @@ from pymoo_medad import MOVRP, Vehicle
 Keywords = dict[str, Any]
 
 
-def references() -> list[dict[str, str]]:
+def references(own_measures: bool = False) -> list[dict[str, str]]:
     rows = csv.DictReader(data_file("fleets/reference.csv").read_text("utf-8").splitlines())
-    return [row for row in rows if row["family"] != "own measure"]
+    return [row for row in rows if (row["family"] == "own measure") == own_measures]
 
 
 def keywords_of(case: str) -> Keywords:

@@ -41,6 +41,7 @@ TUTORIALS = [
     "delivery_day.py",
     "electric_van.py",
     "sightseeing.py",
+    "own_objective.py",
     "custom_problem.py",
     "two_opt.py",
     "moead_aco.py",

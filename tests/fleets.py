@@ -6,6 +6,7 @@ All times, costs and loads are whole numbers.
 import itertools
 import math
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 from hypothesis import assume
@@ -229,6 +230,16 @@ class Oracle:
     def departure(self, vehicle, path):
         return max(self._opening_of(self.vehicles[vehicle]), self._release(path, 0))
 
+    def _view(self, vehicle, path, legs, arrivals):
+        starts = arrivals[:1]
+        for k, (place, arrival) in enumerate(zip(path[1:], arrivals[1:]), start=1):
+            ready = max(arrival, self._release(path, k) * (place in self.depots))
+            still_open = [opens for opens, closes in self.windows[place] if ready <= closes]
+            starts.append(max([ready, *still_open[:1]]))
+        fields = {"places": path, "legs": [*legs.values()], "loads": self.loads(path)}
+        fields |= {"arrival": arrivals, "start": starts}
+        return SimpleNamespace(vehicle=vehicle, **{k: np.array(own) for k, own in fields.items()})
+
     def _judge_route(self, vehicle, visits, breaks):
         """Its measures, or None if they mean nothing, and whether it keeps the rules."""
         own = self.vehicles[vehicle]
@@ -238,9 +249,10 @@ class Oracle:
         if np.isinf(legs["km"]).any() or not self._keeps_ties(path):
             return None, False
         departure = self.departure(vehicle, path)
-        _, lateness, end, is_rested = self.drive(own, path, breaks, departure)
+        arrivals, lateness, end, is_rested = self.drive(own, path, breaks, departure)
         if not is_rested:
             return None, False
+        route = self._view(vehicle, path, legs, [departure, *arrivals])
         while self.drive(own, path, breaks, departure + 1)[1:] == (lateness, end, True):
             departure += 1
         loads = self.loads(path)
@@ -258,6 +270,7 @@ class Oracle:
         for name, costs in legs.items():
             values[name] = costs.sum()
             values[f"load {name}"] = sum(cost * load[0] for cost, load in zip(costs, loads))
+        values |= {name: f(route) for name, f in self.given.get("route_measures", {}).items()}
         for name in ("money", "co2"):
             parts = own["rates"].get(name, {}).items()
             values[name] = round(sum(rate * values[part] for part, rate in parts), 6)
@@ -277,7 +290,8 @@ class Oracle:
         prizes = self.given.get("prizes", {})
         left_out = set(self.stops) - {stop for _, visits, _ in plan for stop in visits}
         totals = {}
-        for name in [*OF_A_ROUTE, "load minutes", "vehicles", "lateness", "makespan", "changes"]:
+        others = ["load minutes", "vehicles", "lateness", "makespan", "changes"]
+        for name in [*OF_A_ROUTE, *others, *self.given.get("route_measures", {})]:
             values = [own[name] for own, _ in judged] or [0]
             totals[name] = round(sum(values), 6)
             totals[f"longest {name}"] = max(values)

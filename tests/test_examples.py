@@ -58,6 +58,12 @@ def check_electric_van(out, folder):
     assert numbers(r"Each tonne saved costs (\d+)", out)[0][0] > 0
 
 
+def check_own_objective(out, folder):
+    (km, hours), (more_km, fewer_hours) = numbers(r": (.*) tub-hours", out)
+    assert km < more_km <= 1.21 * km
+    assert fewer_hours < hours / 2
+
+
 def check_sightseeing(out, folder):
     [[score, whole]] = numbers(r"Five hours score (.*):", out)
     assert 0 < numbers(r"adds (\d+)", out)[0][0] < score < whole
@@ -145,6 +151,7 @@ COMMANDS = {
     "delivery_route.py": (check_delivery_route, ["route.gpx", "front.html"]),
     "delivery_day.py": (check_delivery_day, ["day.xlsx"]),
     "electric_van.py": (check_electric_van, []),
+    "own_objective.py": (check_own_objective, []),
     "sightseeing.py": (check_sightseeing, []),
     "proof.py": (check_proof, []),
     "cluster.py": (check_cluster, []),
@@ -179,7 +186,10 @@ def test_every_example_is_run():
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", *(f"docs/{n}.md" for n in "studies proofs plans fleets tours variants".split())],
+    [
+        "README.md",
+        *(f"docs/{n}.md" for n in "studies proofs plans fleets measures tours variants".split()),
+    ],
 )
 @pytest.mark.slow
 def test_the_code_in_the_docs(tmp_path, page):

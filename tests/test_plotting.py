@@ -30,6 +30,13 @@ def test_fronts(n_obj):
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_a", r"\$\bad\$"]
 
 
+def test_limits_are_marked_on_their_axes_and_grey_out_the_rest():
+    ax = plotting.plot_fronts([[0, 8, 1, 1], [4, 0, 2, 0], [2, 1, 0, 3]], limits={"f2": 2})
+    beyond, within = ([line[1, 1] for line in own.get_segments()] for own in ax.collections)
+    assert (beyond, within) == ([1], [0, 1 / 8])
+    assert (1.1, 0.25) in [text.get_position() for text in ax.texts if text.get_text() == "≤ 2"]
+
+
 def test_given_axes_are_used():
     ax = plt.subplot()
     assert plotting.plot_fronts([[1, 2], [2, 1]], ax, objective_names=["km", "h"]) is ax

@@ -90,7 +90,7 @@ def _demo(arguments: Namespace) -> dict[str, Any]:
 
 def _bind_limits(keywords: dict[str, Any], given: list[tuple[str, str]]) -> dict[str, float]:
     """Add to the problem the limits on measures that are no objectives, and return the others."""
-    table = measures_of(list(keywords["costs"]), keywords.get("vehicles"))
+    table = measures_of(list(keywords["costs"]), keywords.get("vehicles"), None)
     wanted = keywords["objectives"]
     objectives = [table.known_name("--minimize", name) for name in wanted]
     limits = tightest(

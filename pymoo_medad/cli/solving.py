@@ -127,7 +127,7 @@ class Job:
             ax = add_plan_beside_front(figure, self.problem, np.atleast_2d(result.X)[row])
         else:
             ax = add_front_axes(figure, self.problem.n_obj)
-        plot_fronts(fronts, ax)
+        plot_fronts(fronts, ax, limits=self.wishes.limits(result))
         save(figure, path)
 
 

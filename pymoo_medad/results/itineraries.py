@@ -134,7 +134,7 @@ def journey_line(problem: Problem, journey: Journey) -> str:
             parts.append(f"{name} {total}")
         else:
             parts.append(f"{name} {total} {unit}")
-    shown = [*["work"] * (WORK in rules.measured), *journey.vehicle.rates]
+    shown = [*["work"] * (WORK in rules.measured), *rules.route_measures, *journey.vehicle.rates]
     parts += [f"{name} {rules.measure_text(name, journey.measures[name])}" for name in shown]
     if rules.has_loads:
         capacity = journey.vehicle.capacity

@@ -129,6 +129,8 @@ class TourAlgorithm(Stepping, Storing):
         self._threads = ThreadPool(self.n_threads)
         self._data = self._prepare(problem)
         self.seconds_spent = time.time() - began  # on large instances, a time limit must count it
+        if self._data.routing is not None:
+            self._data.routing.compile_measures()
         self._compile()
         self._forget_last_run()
 

@@ -17,7 +17,7 @@ from pymoo_medad.plotting.page.content import page_content
 from pymoo_medad.problems.names import objective_names
 from pymoo_medad.results.choice import ByObjective, Choice, checked_limits
 
-_SHARED_SCRIPTS = ("elements", "figures", "choice", "state", "labels", "chart", "controls", "map")
+_SHARED_SCRIPTS = "elements figures choice state labels chart controls map parallel".split()
 
 
 class Page:

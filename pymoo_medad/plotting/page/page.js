@@ -76,6 +76,7 @@ function draw() {
   $("next").ariaDisabled = neighbour(1) === undefined;
   drawControls();
   if (hasChart) drawChart();
+  if (hasParallel) drawParallel();
   drawShown();
 }
 
@@ -104,6 +105,7 @@ function followAddress() {
 }
 
 for (const id of ["chart", "previous", "next"]) $(id).hidden = !hasChart;
+$("lines").hidden = !hasParallel;
 $("gpx").hidden = !content.gpx;
 $("notes").textContent = content.notes.join(" ");
 $("previous").onclick = () => step(-1);
@@ -111,6 +113,7 @@ $("next").onclick = () => step(1);
 $("csv").onclick = () => download("csv");
 $("gpx").onclick = () => download("gpx");
 listenToChart();
+listenToParallel();
 addEventListener("keydown", onKey);
 addEventListener("hashchange", followAddress);
 addEventListener("pageshow", followAddress); // after Back, a browser may refill the controls

@@ -13,8 +13,10 @@ from pymoo_medad.problems.costs import LARGEST_COST
 from pymoo_medad.problems.routing.faults import Faults
 from pymoo_medad.problems.routing.measures import MeasureTable
 from pymoo_medad.problems.routing.rules import load_text
+from pymoo_medad.problems.routing.written.snapshots import Function, snapshot
 
 _MOST_NAMED = 30
+_SIGNED = ("cost", "load cost", "written", "rate")
 
 
 def listed(what: str, given: Any, content: str) -> list[Any]:
@@ -46,17 +48,23 @@ def limits(
     checked = {}
     for key, limit in (given or {}).items():
         name = table.known_name(what, key, of_a_route)
-        may_be_negative = table.row_of(table.criteria[name]).dimension in (
-            "cost",
-            "load cost",
-            "rate",
-        )
+        may_be_negative = table.row_of(table.criteria[name]).dimension in _SIGNED
         if limit == np.inf:  # which still makes windows soft, or counts the missed prizes
             limit = LARGEST_COST
         whose = f"{what}: " if of_a_route else ""
         lowest = -np.inf if may_be_negative else 0
         checked[name] = _checks.number(f"{whose}the limit of {name!r}", limit, lowest)
     return checked
+
+
+def functions(given: Any, table: MeasureTable) -> dict[str, Function]:
+    if not isinstance(given, Mapping):
+        raise TypeError(f"route_measures must be such as {{'waiting': waiting}}, not {given!r}")
+    for name, function in given.items():
+        table.check_is_new("route_measures", name, table.first_written)
+        if not callable(function):
+            raise TypeError(f"route_measures: {name!r} must be a function, not {function!r:.200}")
+    return {name: snapshot(function) for name, function in given.items()}
 
 
 def clock(given: Any, table_names: list[str]) -> str | None:

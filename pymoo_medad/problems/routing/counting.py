@@ -3,7 +3,8 @@
 Those are cents for money with two decimals, and a fine binary grid for arbitrary floats. So sums
 are exact in any order. Two ways round one route cost the same, and 0.1 + 0.2 hours is not late for
 a closing at 0.3. On the grid, amounts are rounded down and their bounds up, so that three thirds
-fit into one.
+fit into one. What a user's function gives has no known size, so it stays a float, and only its last
+digits are dropped.
 """
 
 import math
@@ -15,6 +16,10 @@ from pymoo_medad.problems.tours.sums import decimals_of
 
 _GRID_BITS = 40  # below a typical value, which leaves 13 for sums of them
 _FINEST_BITS = 400  # so that the largest cost is still a float
+UNROUNDED = 2.0**401
+"""Units so fine that counting in them rounds nothing."""
+_DIGITS = 12
+_LARGEST_EXPONENT = 300
 _MOST_SAMPLED = 100_000
 _NOISE = 1e-13
 
@@ -47,6 +52,8 @@ def units_per_one(*arrays: Any) -> float:
 
 def units_of_products(factors: list[list[float]], typical: float) -> float:
     """For a sum of products. Each has a list of the units that its factors are counted in."""
+    if any(UNROUNDED in own for own in factors):
+        return UNROUNDED
     grid = grid_for(typical)
     finest = max(map(math.prod, factors), default=1.0)
     return (
@@ -63,5 +70,17 @@ def counted(values: Any, units: Any, is_bound: bool = False) -> np.ndarray:
 
 def counted_limit(limit: float, units: float) -> float:
     """A limit may have more decimals than the values that it bounds."""
-    count = limit * units
+    count = with_leeway(limit, units) * units
     return float(np.ceil(count) if is_grid(units) else np.floor(count + _NOISE * abs(count)))
+
+
+def with_leeway(limit: float, units: float) -> float:
+    """For the digits that `without_noise` drops."""
+    return limit + abs(limit) * 10.0**-_DIGITS * (units == UNROUNDED)
+
+
+def without_noise(values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Each to 12 digits of its size, so that the order of a sum does not show."""
+    exponents = np.floor(np.log10(np.abs(sizes), out=np.zeros_like(sizes), where=sizes != 0))
+    scales = 10.0 ** np.minimum(_DIGITS - 1 - exponents, _LARGEST_EXPONENT)
+    return np.asarray(np.rint(values * scales) / scales)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pymoo_medad._jit import branchy_kernel
 from pymoo_medad.formats.planned_routes import PlannedRoute
+from pymoo_medad.problems.routing.counting import UNROUNDED, without_noise
 from pymoo_medad.problems.routing.encoding import NONE, SKIP, read_route
 from pymoo_medad.problems.routing.measures import (
     DISORDER,
@@ -27,6 +28,7 @@ from pymoo_medad.problems.routing.walking import order
 from pymoo_medad.problems.routing.walking.network import Network
 from pymoo_medad.problems.routing.walking.walk import new_walker, walk
 from pymoo_medad.problems.routing.walking.walker import Walker
+from pymoo_medad.problems.routing.walking.written import raise_any_failure
 
 
 class Walked(NamedTuple):
@@ -91,11 +93,17 @@ def measure(network: Network, plans: np.ndarray, wanted: Iterable[int] | None = 
     walker = new_walker(network, range(n_measures) if wanted is None else wanted)
     rows = np.zeros((len(plans), n_measures, N_AGGREGATES))
     measure_plans(network, walker, _as_kernels_take(plans), NONE, rows)
+    raise_any_failure(walker)
+    rows /= network.units[:, None]
     rows[:, :, SPREAD] = rows[:, :, LONGEST] - rows[:, :, SPREAD]
-    rows = (rows / network.units[:, None]).reshape(len(plans), -1)
+    if (is_noisy := network.units == UNROUNDED).any():
+        sizes = np.abs(rows[:, is_noisy])
+        sizes[:, :, SPREAD] += sizes[:, :, LONGEST]
+        rows[:, is_noisy] = without_noise(rows[:, is_noisy], sizes)
+    criteria = rows.reshape(len(plans), -1)
     of_tables = slice(total(N_FIXED), total(network.loads.first_overload))
-    rows[rows[:, total(FORBIDDEN)] > 0, of_tables] = np.inf
-    return rows
+    criteria[criteria[:, total(FORBIDDEN)] > 0, of_tables] = np.inf
+    return criteria
 
 
 def walked_routes(
@@ -112,6 +120,7 @@ def walked_routes(
     rows = np.zeros((1, n_measures, N_AGGREGATES))
     for kind, first in sorted(zip(kinds.tolist(), positions.tolist())):
         n_legs, _ = measure_plans(network, walker, plans, first, rows)
+        raise_any_failure(walker)
         if n_legs > 1:
             turns = np.argsort(encoding.break_orders[kind, : network.breaks.counts[kind]])
             legs = [None if leg == NONE else leg for leg in walker.taken[turns].tolist()]

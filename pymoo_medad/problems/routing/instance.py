@@ -1,11 +1,13 @@
 """What algorithms know of a routing problem."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pymoo_medad.problems.routing import encoding as roles
+from pymoo_medad.problems.routing.compiled_measures import speed_up
 from pymoo_medad.problems.routing.encoding import encoding_for
 from pymoo_medad.problems.routing.evaluation import measure
 from pymoo_medad.problems.routing.measures import (
@@ -21,6 +23,7 @@ from pymoo_medad.problems.routing.measures import (
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.walking.network import Network, network_of
 from pymoo_medad.problems.routing.walking.rates import factors_of
+from pymoo_medad.problems.routing.written.calling import PythonCall
 from pymoo_medad.problems.scales import typical_cost
 
 
@@ -35,16 +38,29 @@ class RoutingInstance:
         self.bounds = rules.bounds()
         self.measured = rules.measured | {parts_of(criterion)[0] for criterion in self.bounds}
         """The measures that objectives and constraints depend on."""
+        self._calls = [PythonCall(rules, name) for name in rules.route_measures]
+        self._compiled: list[Any] | None = None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "RoutingInstance":
         return self
 
+    def __reduce__(self) -> tuple[type, tuple[Rules]]:
+        """What has been worked out so far must not change a study's fingerprint."""
+        return RoutingInstance, (replace(self.rules),)
+
     @cached_property
     def network(self) -> Network:
-        return network_of(self.rules, self.encoding)
+        return network_of(self.rules, self.encoding, self._calls)
+
+    def compile_measures(self) -> bool:
+        """Those that the user has written, once. Returns whether all that count are compiled."""
+        if self._compiled is None:
+            self._compiled = speed_up(self.rules, self.network) if self.rules.written else []
+        return len(self._compiled) == len(self.rules.written)
 
     def evaluate(self, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """pymoo's F and G."""
+        self.compile_measures()
         rows = measure(self.network, plans, self.measured)
         return rows[:, self.objectives], rows[:, list(self.bounds)] - list(self.bounds.values())
 
@@ -91,7 +107,8 @@ class RoutingInstance:
             return self.network.clock.table
         if row.dimension in ("cost", "load cost"):
             return row.of
-        shares = np.abs(self.shares[:, measure, load_cost(0) :: 2]).mean(axis=0)
+        load_costs = [load_cost(table) for table in range(len(self.rules.table_names))]
+        shares = np.abs(self.shares[:, measure, load_costs]).mean(axis=0)
         if (slopes := np.abs(self.slopes[:, measure]).mean(axis=0)).any() or shares.any():
             return int(np.argmax((slopes if slopes.any() else shares) * self._typical_costs))
         return None

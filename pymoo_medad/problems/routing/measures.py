@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from pymoo_medad._checks import name_key
 from pymoo_medad._jit import inlined
 
-Dimension = Literal["count", "time", "prize", "load", "cost", "load cost", "rate"]
+Dimension = Literal["count", "time", "prize", "load", "cost", "load cost", "written", "rate"]
 
 
 class Measure(NamedTuple):
@@ -79,6 +79,7 @@ class MeasureTable:
     def __init__(
         self,
         table_names: Sequence[str],
+        written_names: Sequence[str] = (),
         rate_names: Sequence[str] = (),
         n_loads: int = 1,
         limited: Iterable[int] = (),
@@ -86,6 +87,8 @@ class MeasureTable:
         rows = self.rows = list(_FIXED)
         for table, name in enumerate(table_names):
             rows += [Measure(name, "cost", table), Measure(f"load {name}", "load cost", table)]
+        self.first_written = len(rows)
+        rows += [Measure(name, "written") for name in written_names]
         self.first_rate = len(rows)
         rows += [Measure(name, "rate") for name in rate_names]
         self.first_overload = len(rows)
@@ -109,6 +112,13 @@ class MeasureTable:
 
     def row_of(self, criterion: int) -> Measure:
         return self.rows[parts_of(criterion)[0]]
+
+    def check_is_new(self, what: str, name: object, before: int) -> None:
+        """For a user's measure, which stands after so many others."""
+        if not isinstance(name, str) or not name.strip():
+            raise TypeError(f"{what} must be named by texts, not {name!r}")
+        if name in (row.name for row in self.rows[:before]) or name.startswith(_PREFIXES[1:]):
+            raise ValueError(f"{what}: {name!r} is a measure already; give yours another name")
 
     def known_name(self, what: str, given: object, of_a_route: bool = False) -> str:
         """The criterion's own spelling, or else the measure's."""

@@ -1,7 +1,7 @@
 """The multi-objective vehicle routing problem."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -25,6 +25,7 @@ from pymoo_medad.problems.routing.reading import keywords_from_files
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.stating import stated_rules
 from pymoo_medad.problems.routing.vehicle import Vehicle
+from pymoo_medad.problems.routing.written import snapshots
 from pymoo_medad.problems.stock import evaluation_of, has_methods
 from pymoo_medad.problems.tours.demands import City
 from pymoo_medad.problems.tours.motsp import Tables
@@ -82,6 +83,9 @@ class MOVRP(Problem):
         The time spent at a stop: one number, or one for each place.
     prizes
         A number makes a stop optional, and NaN keeps it required. "missed" sums those left out.
+    route_measures
+        Measures of your own by name, each a function from a route to a number; see
+        docs/measures.md.
     limits
         The most that some measures may be, by name.
     city_names, coordinates, lon_lat, cost_units
@@ -111,6 +115,7 @@ class MOVRP(Problem):
     releases: np.ndarray | None = None
     skills: Mapping[int, tuple[str, ...]] | None = None
     usual: Mapping[int, str] | None = None
+    route_measures: Mapping[str, Callable[[Any], float]] | None = None
 
     def __init__(
         self,
@@ -134,6 +139,7 @@ class MOVRP(Problem):
         skills: Mapping[City, Iterable[str]] | None = None,
         usual: Mapping[City, str] | None = None,
         prizes: PerStop | None = None,
+        route_measures: Mapping[str, Callable[[Any], float]] | None = None,
         limits: Mapping[str, float] | None = None,
         city_names: Sequence[str] | None = None,
         coordinates: ArrayLike | Sequence[ArrayLike | None] | None = None,
@@ -364,28 +370,44 @@ class MOVRP(Problem):
         if self._instance.bounds:
             out["G"] = G[rows]
 
-    def __getstate__(self) -> dict[str, Any]:
+    def _state(self) -> dict[str, Any]:
         state = dict(super().__getstate__())
         del state["_instance"]
-        return state | {"_rules_version": _RULES_VERSION}
+        return state
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _with_functions(self._state(), snapshots.stored) | {"_rules_version": _RULES_VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.get("_rules_version", 1) > _RULES_VERSION:
+        if state.pop("_rules_version", 1) > _RULES_VERSION:
             raise ValueError("a later release of pymoo-medad has stored this problem; upgrade it")
-        self.__dict__.update(_with_fixed_rules(state))
+        self.__dict__.update(_with_fixed_rules(_with_functions(state, snapshots.restored)))
         self._adopt_rules()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "MOVRP":
         # save_history copies the problem in every generation.
-        shared = self._rules["costs"], self._rules["vehicles"]
+        functions = self._rules.get("route_measures", {}).values()
+        shared = self._rules["costs"], self._rules["vehicles"], *functions
         memo.update({id(value): value for value in (self._rules, *shared)})
         twin = memo[id(self)] = object.__new__(type(self))
-        state = _with_fixed_rules(copy.deepcopy(self.__getstate__(), memo))
-        twin.__dict__.update(state, _instance=self._instance)
+        has_stock_state = type(self).__getstate__ is MOVRP.__getstate__
+        state = copy.deepcopy(self._state() if has_stock_state else self.__getstate__(), memo)
+        state |= {name: vars(self)[name] for name in ("_rules", "route_measures") if name in state}
+        twin.__dict__.update(_with_fixed_rules(state), _instance=self._instance)
         return twin
 
 
 _STOCK = evaluation_of(MOVRP)
+
+
+def _with_functions(state: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    if "route_measures" not in state["_rules"]:
+        return state
+    functions = {name: convert(own) for name, own in state["_rules"]["route_measures"].items()}
+    return state | {
+        "route_measures": functions,
+        "_rules": state["_rules"] | {"route_measures": functions},
+    }
 
 
 def _with_fixed_rules(state: dict[str, Any]) -> dict[str, Any]:

@@ -67,7 +67,9 @@ def limits_in_units(keywords: Mapping[str, Any], given: Any) -> dict[str, float]
         raise TypeError(f"limits must be a dictionary such as {{'makespan': '8 h'}}, not {given!r}")
     clock = keywords.get("travel_time")
     unit = keywords.get("time_unit")
-    table = measures_of(list(keywords["costs"]), keywords.get("vehicles"))
+    table = measures_of(
+        list(keywords["costs"]), keywords.get("vehicles"), keywords.get("route_measures")
+    )
     limits = {}
     for key, limit in (given or {}).items():
         name = table.known_name("limits", key)

@@ -1,6 +1,6 @@
 """All that a user says about a routing problem, once it is checked."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -51,6 +51,7 @@ class Rules:
     releases: np.ndarray | None = None
     skills: dict[int, tuple[str, ...]] = field(default_factory=dict)
     usual: dict[int, str] = field(default_factory=dict)
+    route_measures: dict[str, Callable[..., Any]] = field(default_factory=dict)
 
     # Vehicles and places
 
@@ -184,13 +185,14 @@ class Rules:
 
     @cached_property
     def _named(self) -> MeasureTable:
-        return MeasureTable(self.table_names, rate_names([own.rates for own in self.fleet]))
+        rates = rate_names([own.rates for own in self.fleet])
+        return MeasureTable(self.table_names, [*self.route_measures], rates)
 
     @cached_property
     def measure_table(self) -> MeasureTable:
         limited = sorted({measure for own in self.route_limits for measure in own})
         rates = rate_names([own.rates for own in self.fleet])
-        return MeasureTable(self.table_names, rates, self.n_loads, limited)
+        return MeasureTable(self.table_names, [*self.route_measures], rates, self.n_loads, limited)
 
     @property
     def objectives(self) -> list[int]:
@@ -211,6 +213,11 @@ class Rules:
     @cached_property
     def measured(self) -> set[int]:
         return set().union(*map(self.measured_of, self.fleet))
+
+    @cached_property
+    def written(self) -> list[int]:
+        """Those of the measured that are a user's functions."""
+        return sorted(own for own in self.measured if self._named.rows[own].dimension == "written")
 
     @cached_property
     def route_limits(self) -> list[dict[int, float]]:

@@ -39,8 +39,8 @@ def stated_rules(given: Mapping[str, Any]) -> dict[str, Any]:
     else:
         vehicles = as_vehicles(given["vehicles"])
     defaults = Vehicle(start=start, end=last, closed=is_closed, capacity=capacity)
-    fleet = FleetReader(costs, table_names, names, defaults).read(vehicles, faults)
-    table = measures_of(table_names, vehicles)
+    table = measures_of(table_names, vehicles, given["route_measures"])
+    fleet = FleetReader(costs, table_names, names, defaults).read(vehicles, table, faults)
     values = {
         "costs": costs,
         "table_names": table_names,
@@ -56,6 +56,10 @@ def stated_rules(given: Mapping[str, Any]) -> dict[str, Any]:
         "limits": faults.check({}, arguments.limits, "limits", given["limits"], table),
         **_of_places(given, arguments.Places(names, fleet), unit, faults),
     }
+    if given["route_measures"] is not None:
+        values["route_measures"] = faults.check(
+            {}, arguments.functions, given["route_measures"], table
+        )
     faults.refuse()
     values["demands"] = _with_all_kinds(values, fleet, given["demands"] is not None)
     check_rules(Rules(**values))

@@ -28,11 +28,12 @@ def as_vehicles(given: Any) -> list[Vehicle]:
     return list(listed)
 
 
-def measures_of(table_names: list[str], vehicles: Any) -> MeasureTable:
-    """With the rates of vehicles that are not checked yet."""
+def measures_of(table_names: list[str], vehicles: Any, route_measures: Any) -> MeasureTable:
+    """With the rates and functions of arguments that are not checked yet."""
     listed = vehicles if isinstance(vehicles, list | tuple) else [vehicles]
     rates = [own.rates for own in listed if isinstance(getattr(own, "rates", None), Mapping)]
-    return MeasureTable(table_names, [*map(str, rate_names(rates))])
+    written = map(str, route_measures if isinstance(route_measures, Mapping) else ())
+    return MeasureTable(table_names, [*written], [*map(str, rate_names(rates))])
 
 
 class FleetReader:
@@ -46,8 +47,9 @@ class FleetReader:
         self._names = names
         self._defaults = defaults
 
-    def read(self, vehicles: list[Vehicle], faults: Faults) -> tuple[Vehicle, ...]:
-        table = measures_of(self._table_names, vehicles)
+    def read(
+        self, vehicles: list[Vehicle], table: MeasureTable, faults: Faults
+    ) -> tuple[Vehicle, ...]:
         return tuple(
             self._checked(own, vehicle_word(own.name, k), table, faults)
             for k, own in enumerate(vehicles)
@@ -145,10 +147,8 @@ def _rates(what: str, given: Any, table: MeasureTable) -> dict[str, dict[str, fl
     """A rate that counts another gets that one's parts."""
     if not isinstance(given, Mapping) or not all(isinstance(v, Mapping) for v in given.values()):
         raise TypeError(f"{what} must be such as {{'money': {{'km': 0.2}}}}, not {given!r}")
-    taken = [row.name for row in table.rows[: table.first_rate]]
     for name in given:
-        if _name(what, name) in taken or name.startswith(("longest ", "spread ")):
-            raise ValueError(f"{what}: {name!r} is a measure already; give the rate another name")
+        table.check_is_new(what, name, table.first_rate)
 
     def parts_of(name: str, callers: tuple[str, ...]) -> dict[str, float]:
         if name in callers:

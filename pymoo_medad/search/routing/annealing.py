@@ -9,6 +9,7 @@ from pymoo_medad._jit import branchy_kernel, inlined, subroutine
 from pymoo_medad._rng import uniform
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import DISORDER, UNSERVED, VEHICLES, total
+from pymoo_medad.problems.routing.walking.written import raise_any_failure
 from pymoo_medad.search.routing.absences import allows_absences, call_absent, count_absences
 from pymoo_medad.search.routing.edge_model import graft
 from pymoo_medad.search.routing.parameters import MoveParameters
@@ -73,6 +74,7 @@ def _judge(
 def _budget(space: SearchSpace, plan: Plan, tallies: np.ndarray, most: float) -> float:
     """What the insertions may cost, if each is sure to raise the cost."""
     has_gains = space.has_optional_stops or plan.tariffs[0].per_visit < 0
+    has_gains |= len(plan.shortlist) > 0
     if has_gains or allows_absences(plan) or plan.sums[DISORDER] > 0:
         return np.inf
     tally(space, plan, tallies[_CANDIDATE])
@@ -209,4 +211,5 @@ def anneal(
     """
     tallies = np.zeros((2, 2, len(plan.terms)))
     _anneal(space, plan, permutation, guide, successors, cooling, tuning, tallies, report)
+    raise_any_failure(plan.walker, plan.trial)
     return tallies[_CURRENT, 0]

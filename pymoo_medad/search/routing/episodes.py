@@ -21,7 +21,7 @@ from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import N_AGGREGATES, length, total
 from pymoo_medad.problems.scales import to_unit_range
 from pymoo_medad.search.routing.edge_model import successors_in
-from pymoo_medad.search.routing.natural_rates import typical_amount
+from pymoo_medad.search.routing.natural_rates import typical_amount, written_amounts
 from pymoo_medad.search.routing.parameters import EpisodeParameters
 from pymoo_medad.search.routing.space import SearchSpace, space_of
 from pymoo_medad.search.routing.terms import TERM
@@ -188,7 +188,7 @@ class EpisodePlanner:
         terms = self._no_terms()
         step = space.step * self._roughness(space, start)
         temperatures = step * hottest, step * tuning.coldest
-        rates = self._natural_rates(guide)
+        rates = self._natural_rates(guide, None if start is None else permutation)
         terms["weight"][total(length(space.guide))] = tuning.tie_breaker
         terms["weight"][guide] = rates[guide]
         episode = Episode(permutation, guide, terms, rates, temperatures, n_iterations, aim)
@@ -209,12 +209,18 @@ class EpisodePlanner:
         extra = np.minimum((legs[0] - legs[1]) / space.step, most)
         return float(np.clip(extra.mean() / usual, 1.0, most))
 
-    def _natural_rates(self, guide: int) -> np.ndarray:
-        if guide not in self._rates:
+    def _natural_rates(self, guide: int, plan: np.ndarray | None) -> np.ndarray:
+        if guide not in self._rates or self._instance.rules.written:
+            written = written_amounts(self._instance, self.space(guide), plan)
             amounts = np.ones(len(self._units))
-            for criterion in {*self._instance.objectives, *self._instance.bounds, guide}:
+            for criterion in {
+                *self._instance.objectives,
+                *self._instance.bounds,
+                guide,
+                *map(total, written),
+            }:
                 measure, _ = measures.parts_of(criterion)
-                amounts[criterion] = typical_amount(self._instance, measure, self._step_of)
+                amounts[criterion] = typical_amount(self._instance, measure, self._step_of, written)
             self._rates[guide] = self.space(guide).step / amounts
         return self._rates[guide].copy()
 
@@ -283,11 +289,24 @@ class EpisodePlanner:
             terms["least_penalty"] = terms["most_penalty"] = fixed
         terms["penalty"] = np.clip(terms["penalty"], terms["least_penalty"], terms["most_penalty"])
 
+    def slopes(self, episode: Episode) -> np.ndarray:
+        """By how much each of the user's functions may grow with a detour."""
+        first = self._instance.network.written.first
+        functions = first + np.arange(len(self._instance.rules.route_measures))
+        lead = episode.rates[episode.guide] / episode.terms["weight"][episode.guide]
+        return np.asarray(lead / episode.rates[N_AGGREGATES * functions])
+
     @property
     def stored_criteria(self) -> list[int]:
         """In an order that no new measure changes."""
         tables = [total(length(table)) for table in range(len(self._instance.rules.table_names))]
-        return [*self._instance.objectives, *self._instance.bounds, *tables, _UNSERVED]
+        return [
+            *self._instance.objectives,
+            *self._instance.bounds,
+            *tables,
+            _UNSERVED,
+            *map(total, self._instance.rules.written),
+        ]
 
     def stored(self, episode: Episode) -> dict[str, Any]:
         criteria = self.stored_criteria
@@ -297,7 +316,7 @@ class EpisodePlanner:
     def restored(self, stored: dict[str, Any]) -> Episode:
         criteria = self.stored_criteria
         guide = criteria[stored["guide"]]
-        terms, rates = self._no_terms(), self._natural_rates(guide)
+        terms, rates = self._no_terms(), self._natural_rates(guide, None)
         terms[criteria] = stored["terms"]
         rates[criteria] = stored["rates"]
         return replace(Episode(**copy.deepcopy(stored)), guide=guide, terms=terms, rates=rates)

@@ -13,10 +13,9 @@ from pymoo_medad.search.routing.leads import (
     sieve_for,
 )
 from pymoo_medad.search.routing.parameters import MoveParameters
-from pymoo_medad.search.routing.plan import Plan, end_of, is_visit, start_of
+from pymoo_medad.search.routing.plan import Insertion, Plan, end_of, is_visit, start_of
 from pymoo_medad.search.routing.positions import Offer, no_offer
 from pymoo_medad.search.routing.prices import (
-    Insertion,
     extra_length,
     is_too_late,
     leaving,

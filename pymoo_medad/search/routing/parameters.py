@@ -34,6 +34,10 @@ class MoveParameters(NamedTuple):
     near_enough: float = 0.5
     """and no further if that costs less than this share of the way to the last of them."""
 
+    fewest_tried: float = 3.0
+    range_of_tried: float = 4.0
+    """A user's function is asked about at least so many positions, and up to so many times more."""
+
     most_invited: int = 8
     """Optional stops near the ruin that are offered a place."""
     share_invited_afar: float = 0.5
@@ -140,6 +144,8 @@ class RoutingParameters:
     iterations_of_polishing: int = 250
     full_effort_from: int = 50
     """With fewer stops, a generation has fewer iterations."""
+    effort_with_compiled_measures: float = 0.5
+    effort_with_python_measures: float = 0.02
 
     n_learned: int = 8
     share_near: float = 0.2

@@ -8,6 +8,7 @@ from pymoo_medad._jit import by_reference, inlined, subroutine
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import (
     MISSED,
+    N_AGGREGATES,
     SERVICE,
     STOPS,
     VEHICLES,
@@ -42,8 +43,23 @@ ROUTE = np.dtype(
 )
 """`floor` is the least that a stop adds to the cost there, besides its detour."""
 _LEAD = np.dtype([("after", int), ("least", float)])
-COUNTS = np.dtype([(name, int) for name in ("links", "touched", "open", "waiting")])
+COUNTS = np.dtype(
+    [(name, int) for name in ("links", "touched", "open", "waiting", "shortlisted", "most_tried")]
+)
+_LONGEST_SHORTLIST = 64
 _LINKS_PER_NODE = 24  # one step may remove, insert and remove again every stop, and a reload each
+
+
+class Insertion(NamedTuple):
+    """A node after another. A second, unless it is NONE, goes after the same or a later node."""
+
+    first: int
+    after: int
+    second: int
+    second_after: int
+
+
+_SHORTLISTED = np.dtype([("price", float), *((name, int) for name in Insertion._fields)])
 
 
 @by_reference
@@ -66,6 +82,8 @@ class Plan(NamedTuple):
     expected: np.ndarray  # each measure of a route that might be
     leads: np.ndarray  # see `leads.py`
     near: np.ndarray
+    shortlist: np.ndarray  # empty, unless a term depends on a user's function
+    slopes: np.ndarray  # by how much each such function is guessed to grow with a detour
     added_overloads: np.ndarray  # by the insertion that is being priced
     peaks: np.ndarray  # of each kind of load, between the stops of a pair
 
@@ -81,6 +99,11 @@ class Plan(NamedTuple):
     halt: np.ndarray  # once the time is up, a stop is tried only at the ends of the routes
 
 
+def active_terms(terms: np.ndarray) -> np.ndarray:
+    """By measure and aggregate."""
+    return np.asarray((terms["weight"] > 0) | (terms["cap"] < np.inf)).reshape(-1, N_AGGREGATES)
+
+
 def empty_plan(
     space: SearchSpace,
     terms: np.ndarray,
@@ -88,6 +111,7 @@ def empty_plan(
     stream: np.uint64,
     absences: np.ndarray | None = None,
     halt: np.ndarray | None = None,
+    slopes: np.ndarray | None = None,
 ) -> Plan:
     network = space.network
     n = space.n_places
@@ -110,6 +134,7 @@ def empty_plan(
     capacities = network.loads.capacities
     n_loads = capacities.shape[1] if np.isfinite(capacities).any() else 0
     pinned = np.full((len(kinds), network.breaks.spans.shape[1]), NONE)
+    calls_functions = active_terms(terms)[space.unforeseen].any()
     return Plan(
         nodes=nodes,
         routes=routes,
@@ -126,6 +151,8 @@ def empty_plan(
         expected=np.zeros(n_measures),
         leads=np.zeros(2 * len(nodes), dtype=_LEAD),
         near=np.zeros(len(nodes), dtype=int),
+        shortlist=np.zeros(_LONGEST_SHORTLIST * calls_functions, dtype=_SHORTLISTED),
+        slopes=np.zeros(0) if slopes is None else slopes,
         added_overloads=np.zeros(n_loads),
         peaks=np.zeros(n_loads),
         journal=np.empty((_LINKS_PER_NODE * len(nodes), 2), dtype=int),

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pymoo_medad._jit import inlined, subroutine
+from pymoo_medad._rng import below
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import load_cost
 from pymoo_medad.problems.routing.walking.clock import Service
@@ -16,17 +17,16 @@ from pymoo_medad.search.routing.leads import (
     sieve_for,
 )
 from pymoo_medad.search.routing.parameters import MoveParameters
-from pymoo_medad.search.routing.plan import Plan, end_of, is_stop, start_of
+from pymoo_medad.search.routing.plan import Insertion, Plan, end_of, is_stop, start_of, unused_route
 from pymoo_medad.search.routing.prices import (
-    Insertion,
     extra_length,
     is_too_late,
     leaving,
     price_in_full,
     price_of_stop,
     serve_next,
+    walked_price,
 )
-from pymoo_medad.search.routing.reloads import free_reload
 from pymoo_medad.search.routing.space import SearchSpace
 
 
@@ -60,7 +60,7 @@ def _wants_reload(space: SearchSpace, plan: Plan, stop: int, after: int) -> bool
 def _best_with_reload(
     space: SearchSpace, plan: Plan, stop: int, after: int, floor: float, best: Offer
 ) -> Offer:
-    """The reload comes right before the stop, or right after it."""
+    """The reload comes right before or after the stop. Any node of its place stands for it."""
     network = space.network
     node = plan.nodes[after]
     route = node.route
@@ -95,9 +95,7 @@ def _best_with_reload(
                 continue
         price = price_in_full(space, plan, insertion, served, least, best.price)
         if price < best.price:
-            reload = free_reload(space, plan, depot)
-            first, second = (reload, stop) if is_before else (stop, reload)
-            best = Offer(price, Insertion(first, after, second, after))
+            best = Offer(price, insertion)
     return best
 
 
@@ -179,3 +177,27 @@ def best_position(
         return best
     count = leads_anywhere(space, plan, sieve_for(space, plan, stop, best.price))
     return _best_lead(space, plan, tuning, stop, count, best)
+
+
+@subroutine
+def best_of_shortlist(space: SearchSpace, plan: Plan, stop: int, most: float) -> Offer:
+    """An unused vehicle is tried too, which its long detour keeps off the list."""
+    counts = plan.counts[0]
+    partner = space.ties.partner[stop]
+    unused = unused_route(space, plan, below(plan.random, 0, len(plan.tariffs)))
+    if unused != NONE and (partner != NONE or space.ties.ring[stop] == stop):
+        entry = plan.shortlist[counts.shortlisted]
+        entry.first, entry.second = stop, partner
+        entry.after = start_of(space, unused)
+        entry.second_after = NONE if partner == NONE else entry.after
+        counts.shortlisted += 1
+    best = no_offer(most)
+    for k in range(counts.shortlisted):
+        entry = plan.shortlist[k]
+        insertion = Insertion(entry.first, entry.after, entry.second, entry.second_after)
+        route = plan.nodes[entry.after].route
+        price = walked_price(space, plan, route, plan.routes[route].vehicle, insertion)
+        if price < best.price:
+            best = Offer(price, insertion)
+    counts.shortlisted = 0
+    return best

@@ -5,8 +5,6 @@ that the route's notes let one expect; and where those are not exact, a walk of 
 gives up at `enough`, so a price of `enough` or more is only known to be that high.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pymoo_medad._jit import inlined, subroutine
@@ -25,6 +23,7 @@ from pymoo_medad.problems.routing.walking import clock, load, timing, visits
 from pymoo_medad.problems.routing.walking.clock import Service
 from pymoo_medad.problems.routing.walking.walk import derive, walk
 from pymoo_medad.search.routing.plan import (
+    Insertion,
     Plan,
     detour,
     expect_as_is,
@@ -32,17 +31,9 @@ from pymoo_medad.search.routing.plan import (
     is_visit,
     start_of,
 )
+from pymoo_medad.search.routing.shortlist import put_on_shortlist
 from pymoo_medad.search.routing.space import SearchSpace
 from pymoo_medad.search.routing.terms import affordable, charge, price_of_route
-
-
-class Insertion(NamedTuple):
-    """A node after another. A second, unless it is NONE, goes after the same or a later node."""
-
-    first: int
-    after: int
-    second: int
-    second_after: int
 
 
 @inlined
@@ -171,6 +162,9 @@ def price_in_full(
     totals[VEHICLES] = 1.0
     for table in space.tables:
         totals[length(table)] += extra_length(space, plan, table, insertion)
+    for k in range(len(plan.slopes)):
+        extra = totals[length(space.guide)] - plan.routes[route].length
+        totals[network.written.first + k] += plan.slopes[k] * extra
     for kind in range(len(plan.peaks)):
         totals[network.loads.first_overload + kind] += plan.added_overloads[kind]
     if plan.walker.is_wanted[STOPS]:
@@ -191,6 +185,8 @@ def price_in_full(
     derive(network, vehicle, totals)
     price = price_of_route(space, plan, route, totals)
 
+    if price < enough and plan.counts[0].most_tried > 0:
+        return put_on_shortlist(plan, insertion, price)
     is_exact = is_single or not (space.has_reloads or plan.walker.is_wanted[WORK])
     if price < enough and (space.needs_trials or not is_exact):
         return walked_price(space, plan, route, vehicle, insertion)

@@ -10,6 +10,7 @@ from pymoo_medad.problems.routing.walking import load
 from pymoo_medad.problems.routing.walking.walk import derive
 from pymoo_medad.search.routing.parameters import MoveParameters
 from pymoo_medad.search.routing.plan import (
+    Insertion,
     Plan,
     end_of,
     expect_as_is,
@@ -22,7 +23,7 @@ from pymoo_medad.search.routing.plan import (
     touch,
     unused_route,
 )
-from pymoo_medad.search.routing.prices import Insertion, walked_price
+from pymoo_medad.search.routing.prices import walked_price
 from pymoo_medad.search.routing.refreshing import refresh_touched
 from pymoo_medad.search.routing.ruin import set_waiting
 from pymoo_medad.search.routing.space import SearchSpace

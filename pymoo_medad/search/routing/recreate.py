@@ -10,9 +10,10 @@ from pymoo_medad.problems.routing.relations import Lists
 from pymoo_medad.search.routing.absences import allows_absences
 from pymoo_medad.search.routing.pairs import best_pair_position
 from pymoo_medad.search.routing.parameters import MoveParameters
-from pymoo_medad.search.routing.plan import Plan, insert, is_visit, remove, start_of
-from pymoo_medad.search.routing.positions import best_position
+from pymoo_medad.search.routing.plan import Plan, insert, is_stop, is_visit, remove, start_of
+from pymoo_medad.search.routing.positions import best_of_shortlist, best_position
 from pymoo_medad.search.routing.refreshing import refresh, refresh_touched
+from pymoo_medad.search.routing.reloads import free_reload
 from pymoo_medad.search.routing.space import SearchSpace
 from pymoo_medad.search.routing.terms import charge
 
@@ -85,21 +86,29 @@ def _worth(space: SearchSpace, plan: Plan, stop: int) -> float:
 
 
 @inlined
+def _node_for(space: SearchSpace, plan: Plan, visit: int) -> int:
+    return visit if is_stop(space, visit) else free_reload(space, plan, plan.nodes[visit].place)
+
+
+@inlined
 def _place(space: SearchSpace, plan: Plan, tuning: MoveParameters, stop: int, most: float) -> float:
     """Insert a stop, and any partner, if that costs less than `most`. Returns the price."""
     ties = space.ties
+    enough = np.inf if len(plan.shortlist) > 0 else most
     if ties.partner[stop] == NONE:
-        offer = best_position(space, plan, tuning, stop, most)
+        offer = best_position(space, plan, tuning, stop, enough)
     else:
         has_ancestor = ties.ancestors.first[stop] < ties.ancestors.first[stop + 1]
         stop = ties.partner[stop] if has_ancestor else stop
-        offer = best_pair_position(space, plan, tuning, stop, most)
+        offer = best_pair_position(space, plan, tuning, stop, enough)
+    if len(plan.shortlist) > 0:
+        offer = best_of_shortlist(space, plan, stop, most)
     first, after, second, second_after = offer.insertion
     if first == NONE:
         return np.inf
     if second != NONE:
-        insert(space, plan, second, second_after)
-    insert(space, plan, first, after)
+        insert(space, plan, _node_for(space, plan, second), second_after)
+    insert(space, plan, _node_for(space, plan, first), after)
     if space.depends_on_order:
         refresh(space, plan, plan.nodes[stop].route)
     return offer.price
@@ -137,6 +146,9 @@ def recreate(space: SearchSpace, plan: Plan, tuning: MoveParameters, budget: flo
     """Gives up, and returns False, once the insertions would cost more than a finite budget."""
     counts = plan.counts[0]
     _sort_waiting(space, plan)
+    if len(plan.shortlist) > 0:
+        count = tuning.fewest_tried * tuning.range_of_tried ** uniform(plan.random, 0)
+        counts.most_tried = min(int(count), len(plan.shortlist) - 1)
     optimism = 1.0
     n_forced = 0
     if space.has_optional_stops:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pymoo_medad._jit import by_reference, inlined, subroutine
 from pymoo_medad.archive.dominance import AHEAD, FrontIndex, gap
+from pymoo_medad.problems.routing.counting import with_leeway
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import N_AGGREGATES
 from pymoo_medad.search.routing.permutations import write_permutation
@@ -33,7 +34,8 @@ class Report(NamedTuple):
 
 def new_report(instance: RoutingInstance, front: FrontIndex) -> Report:
     bounds = np.full(N_AGGREGATES * len(instance.network.units), np.inf)
-    bounds[list(instance.bounds)] = list(instance.bounds.values())
+    for criterion, bound in instance.bounds.items():
+        bounds[criterion] = with_leeway(bound, instance.network.units[criterion // N_AGGREGATES])
     plans = np.empty((_MOST_PLANS, instance.encoding.size), dtype=np.uint16)
     F = np.empty((_MOST_PLANS + 1, len(instance.objectives)))
     return Report(front, np.array(instance.objectives), bounds, plans, F, np.zeros(1, dtype=int))

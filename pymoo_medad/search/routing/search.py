@@ -82,7 +82,23 @@ class RoutingSearch:
         return annealers + [Annealer(None, in_middle) for _ in range(tuning.n_middle_annealers)]
 
     def _scaled(self, n_iterations: int) -> int:
-        return math.ceil(n_iterations * min(self._n_stops / self._parameters.full_effort_from, 1))
+        tuning = self._parameters
+        return math.ceil(n_iterations * min(self._n_stops / tuning.full_effort_from, 1))
+
+    def _share(self, n_iterations: int) -> int:
+        """Generations stay short where steps are slow, which matters less with few stops."""
+        tuning = self._parameters
+        if not self._instance.rules.written:
+            return n_iterations
+        is_compiled = self._instance.compile_measures()
+        effort = (
+            tuning.effort_with_compiled_measures
+            if is_compiled
+            else tuning.effort_with_python_measures
+        )
+        return math.ceil(
+            n_iterations * min(effort * max(tuning.full_effort_from / self._n_stops, 1), 1)
+        )
 
     def compile(self, threads: ThreadPool) -> None:
         if threads.size > 1:
@@ -115,7 +131,7 @@ class RoutingSearch:
         n_left = self._generations_left(generation.budget)
         stretches = [self._next_stretch(own, n_left, rng) for own in self._annealers]
         if len(self.archive) > 1:
-            n_iterations = self._scaled(self._parameters.iterations_of_polishing)
+            n_iterations = self._share(self._scaled(self._parameters.iterations_of_polishing))
             for _ in range(self._parameters.n_polished):
                 episode = self._planner.polishing(n_iterations, rng)
                 stretches.append((episode, n_iterations, episode.progress))
@@ -125,7 +141,9 @@ class RoutingSearch:
         self._n_generations += 1
         with alarm(generation.budget.deadline) as halt:
             jobs = [self._job(*stretch, halt, rng) for stretch in stretches]
-            reports = generation.threads.map(jobs[n_annealed:] + jobs[:n_annealed])
+            jobs = jobs[n_annealed:] + jobs[:n_annealed]
+            is_compiled = self._instance.compile_measures()  # or threads would only vie for the GIL
+            reports = generation.threads.map(jobs) if is_compiled else [job() for job in jobs]
         found = np.concatenate([report.found for report in reports])
         if len(found) > 0:
             return found
@@ -160,8 +178,9 @@ class RoutingSearch:
         assert episode is not None
         to_go = 1 - episode.progress
         # Every episode cools down before the end.
-        step = max(annealer.n_iterations / episode.n_iterations, to_go / n_left)
-        return episode, annealer.n_iterations, min(episode.progress + step, 1.0)
+        n_iterations = self._share(annealer.n_iterations)
+        step = max(n_iterations / episode.n_iterations, to_go / n_left)
+        return episode, n_iterations, min(episode.progress + step, 1.0)
 
     def _fewest_vehicles(self, annealer: Annealer) -> float:
         """In the archive, if the annealer works on that end; or else 0."""
@@ -194,14 +213,14 @@ class RoutingSearch:
         tuning = self._parameters.episodes
         if annealer.end is None and len(self.archive) > 0:
             most = max(tuning.longest_share_of_run * self._n_generations, 1.0)
-            n_iterations = annealer.n_iterations * round(most ** rng.random())
+            n_iterations = self._share(annealer.n_iterations) * round(most ** rng.random())
             subproblem = self._turns[self._n_turns % len(self._turns)]
             self._n_turns += 1
             return self._planner.near(self._best_rows()[subproblem], n_iterations, rng)
 
         n_iterations = tuning.first_iterations_per_stop * self._n_stops
         n_iterations *= tuning.growth ** min(annealer.n_episodes, tuning.most_growths)
-        if n_left * annealer.n_iterations < (1 + tuning.growth) * n_iterations:
+        if n_left * self._share(annealer.n_iterations) < (1 + tuning.growth) * n_iterations:
             n_iterations = math.inf  # there is no time for a longer one, so this takes it all
         start = None  # a greedy plan is better than a random one
         if self._is_warm or annealer.n_episodes > 0:
@@ -223,6 +242,7 @@ class RoutingSearch:
         stream = rng.integers(2**64, dtype=np.uint64)
         report = new_report(self._instance, self.archive.index)
         tariffs = tariffs_of(self._instance, space.guide, episode.terms)
+        slopes = self._planner.slopes(episode)
         successors = successors_in(self._instance.encoding, self._teachers(episode, rng))
 
         moves = self._parameters.moves
@@ -231,7 +251,7 @@ class RoutingSearch:
 
         def run() -> Report:
             cooling = Cooling(n_iterations, *temperatures)
-            plan = empty_plan(space, episode.terms, tariffs, stream, episode.absences, halt)
+            plan = empty_plan(space, episode.terms, tariffs, stream, episode.absences, halt, slopes)
             start = episode.permutation
             anneal(space, plan, start, episode.guide, successors, cooling, moves, report)
             return report

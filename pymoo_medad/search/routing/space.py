@@ -6,6 +6,7 @@ import numpy as np
 
 from pymoo_medad._jit import by_reference, read_only
 from pymoo_medad.problems.routing import measures
+from pymoo_medad.problems.routing.counting import UNROUNDED
 from pymoo_medad.problems.routing.encoding import NONE, NOTHING
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import (
@@ -58,6 +59,7 @@ class SearchSpace(NamedTuple):
     priced: np.ndarray  # those of them that an insertion's position changes
     measures: np.ndarray  # that those depend on
     tables: np.ndarray  # whose lengths are among them
+    unforeseen: np.ndarray  # those of them that depend on a user's function
 
     is_timed: bool
     has_ties: bool
@@ -132,6 +134,7 @@ def space_of(instance: RoutingInstance, ties: Ties, guide: int) -> SearchSpace:
     is_timed = bool(followed & {LATENESS, MAKESPAN, WORK, UNRESTED})
     has_ties = bool(ordered_pairs(rules))
     needs_trials = _needs_trials(instance)
+    only_adds_up = not (is_timed or has_ties or needs_trials or rules.written)
     return SearchSpace(
         network=network,
         ties=ties,
@@ -150,11 +153,15 @@ def space_of(instance: RoutingInstance, ties: Ties, guide: int) -> SearchSpace:
         priced=np.array([own for own in criteria if parts_of(own)[0] in followed]),
         measures=np.array(sorted(followed)),
         tables=np.array([t for t in range(len(rules.table_names)) if length(t) in followed]),
+        unforeseen=np.array(
+            [m for m in sorted(followed) if network.units[m] == UNROUNDED], dtype=int
+        ),
         is_timed=is_timed,
         has_ties=has_ties,
         has_optional_stops=rules.has_optional_stops,
         has_reloads=rules.has_reloads,
-        depends_on_order=is_timed or has_ties or needs_trials or not network.loads.only_falls,
+        depends_on_order=not (only_adds_up and network.loads.only_falls),
         needs_trials=needs_trials,
-        pins_breaks=rules.has_breaks and bool(rules.measured & {LATENESS, MAKESPAN, WORK}),
+        pins_breaks=rules.has_breaks
+        and bool(rules.measured & {LATENESS, MAKESPAN, WORK, *rules.written}),
     )

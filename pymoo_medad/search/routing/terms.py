@@ -19,7 +19,7 @@ from pymoo_medad.problems.routing.measures import (
     WORK,
     total,
 )
-from pymoo_medad.search.routing.plan import Plan
+from pymoo_medad.search.routing.plan import Plan, active_terms
 from pymoo_medad.search.routing.space import SearchSpace
 
 TERM = np.dtype(
@@ -33,9 +33,8 @@ _TARIFF = np.dtype(
 def tariffs_of(instance: RoutingInstance, guide: int, terms: np.ndarray) -> np.ndarray:
     """What the weights alone make each vehicle pay, which is the least that an insertion costs."""
     weights = terms["weight"][SUM::N_AGGREGATES]
-    is_active = ((terms["weight"] > 0) | (terms["cap"] < np.inf)).reshape(-1, N_AGGREGATES)
     tariffs = np.zeros(len(instance.shares), dtype=_TARIFF)
-    if is_active[:, SPREAD].any() or instance.has_rewards:
+    if active_terms(terms)[:, SPREAD].any() or instance.has_rewards:
         tariffs["per_visit"] = -np.inf  # then a longer route may be the cheaper
         return tariffs
     prices = weights @ instance.shares
@@ -121,6 +120,10 @@ def _tally_extremes(plan: Plan, criterion: int, tallies: np.ndarray) -> None:
 @subroutine
 def tally(space: SearchSpace, plan: Plan, tallies: np.ndarray) -> None:
     """Write the plan's criteria into the first row, and their excesses into the second."""
+    for measure in space.unforeseen:  # a running sum of floats would drift
+        plan.sums[measure] = 0.0
+        for k in range(plan.counts[0].open):
+            plan.sums[measure] += plan.values[plan.open_routes[k], measure]
     for criterion in space.criteria:
         if criterion % N_AGGREGATES == SUM:
             tallies[0, criterion] = plan.sums[criterion // N_AGGREGATES]

@@ -1,5 +1,6 @@
 """A routing problem as arrays that kernels read, in whole units."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from pymoo_medad.problems.routing.walking.load import Loads, load_units, loads_o
 from pymoo_medad.problems.routing.walking.order import Order, order_of
 from pymoo_medad.problems.routing.walking.rates import Rates, factors_of, rates_of
 from pymoo_medad.problems.routing.walking.visits import Visits, visits_of
+from pymoo_medad.problems.routing.walking.written import Written, written_of
+from pymoo_medad.problems.routing.written.calling import PythonCall
 
 
 @by_reference
@@ -29,10 +32,12 @@ class Network(NamedTuple):
     order: Order
     clock: Clock
     breaks: Breaks
+    written: Written
     rates: Rates
 
 
-def network_of(rules: Rules, encoding: Encoding) -> Network:
+def network_of(rules: Rules, encoding: Encoding, calls: Sequence[PythonCall]) -> Network:
+    """`calls` must outlive it."""
     units = _units(rules)
     return Network(
         encoding=encoding,
@@ -43,6 +48,7 @@ def network_of(rules: Rules, encoding: Encoding) -> Network:
         order=order_of(rules),
         clock=clock_of(rules, units),
         breaks=breaks_of(rules, units),
+        written=written_of(rules, units, calls),
         rates=rates_of(rules, units),
     )
 
@@ -50,7 +56,11 @@ def network_of(rules: Rules, encoding: Encoding) -> Network:
 def _bases(rules: Rules) -> dict[tuple[str, int], tuple[float, float]]:
     """The unit and the typical size of each dimension but that of rates."""
     prizes = np.nan_to_num(rules.prizes)
-    bases = {("count", 0): (1.0, 1.0), ("time", 0): (1.0, 1.0)}
+    bases = {
+        ("count", 0): (1.0, 1.0),
+        ("time", 0): (1.0, 1.0),
+        ("written", 0): (counting.UNROUNDED, 1.0),
+    }
     bases["prize", 0] = counting.units_per_one(prizes), counting.typical_size(prizes)
     load = counting.typical_size(rules.demands, rules.collections, *(s[2] for s in rules.shipments))
     for kind, unit in enumerate(load_units(rules)):

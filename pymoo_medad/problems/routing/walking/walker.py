@@ -30,6 +30,10 @@ class Walker(NamedTuple):
     # By the number of breaks that a way along the route has had
     ways: np.ndarray
     ways_legs: np.ndarray
+    # For a user's function
+    frame_places: np.ndarray
+    frame: np.ndarray
+    has_failed: np.ndarray
 
     passed: np.ndarray  # the number of the last check of order that came by each place
     totals: np.ndarray  # the route's measures

@@ -1,0 +1,1 @@
+"""Measures that users write: keeping their functions, calling them, and compiling them."""
