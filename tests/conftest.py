@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -70,3 +71,18 @@ def routing(tsplib):
     if not folder.is_dir():
         pytest.skip("there is no folder routing beside that of PYMOO_MEDAD_DATA")
     return folder
+
+
+@pytest.fixture
+def fleets(routing):
+    return routing.parent / "fleets"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if (chromium := shutil.which("chromium")) is None:
+        pytest.skip("chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)

@@ -77,7 +77,7 @@ def test_stops_left_out_are_listed(write, capsys):
         run("plan", "stops.csv", "--limit", "distance=10", "--weight", "missed=1", "--prove") == 0
     )
     out = capsys.readouterr().out
-    assert "Yard > Ash > Yard\n\nLeft out, with prizes of 2 in all:\n  Far Elm\n" in out
+    assert "Yard > Ash > Yard\n\nLeft out, with prizes of 2 in all:\n  Far Elm: it would fit" in out
     assert "Proven" in out
 
 

@@ -78,6 +78,13 @@ def _pair_such_as(example: str) -> Callable[[str], tuple[str, str]]:
     return parse
 
 
+def _capacity(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    with suppress(ValueError):
+        return name, float(value)
+    raise argparse.ArgumentTypeError(f"{text!r} is no number, nor such as kg=900")
+
+
 def _role_and_heading(text: str) -> tuple[str, str]:
     role, equals, heading = text.partition("=")
     if not (role and equals):
@@ -197,24 +204,45 @@ def _add_plan(commands: Any) -> None:
     )
     _add_inputs_and_budget(
         plan,
-        "a table of stops, and then any cost files; or a VRPLIB file",
-        "use a synthetic delivery day",
+        "a table of stops and any cost files; or a workbook, VROOM's input or a library's file",
+        "use a synthetic delivery day, with a mixed fleet",
     )
+    plan.add_argument("--template", metavar="FILE", help="write a workbook to fill in, as .xlsx")
     plan.add_argument(
         "--minimize",
         "--objectives",
         nargs="+",
         metavar="MEASURE",
-        help="a table's name, 'longest NAME', vehicles, missed, lateness or makespan "
+        help="a table's or a rate's name, 'longest NAME', vehicles, work, makespan and more "
         "(default: the pair that the data suggests)",
     )
     _add_search_and_outputs(plan, "an itinerary or .sol file")
+    plan.add_argument(
+        "--check", metavar="FILE", help="measure a plan with the columns vehicle and place"
+    )
+    plan.add_argument(
+        "--allow-missed", action="store_true", help="leave out the stops that do not fit"
+    )
 
     fleet = plan.add_argument_group("the vehicles")
+    fleet.add_argument("--fleet", metavar="FILE", help="a table with a row for each kind")
+    fleet.add_argument("--depots", metavar="FILE", help="a table of their depots")
     fleet.add_argument(
         "--vehicles", type=_whole_number(1), metavar="N", help="the most to use (default: 1)"
     )
-    fleet.add_argument("--capacity", type=float, metavar="LOAD", help="the most that one carries")
+    fleet.add_argument(
+        "--capacity",
+        type=_capacity,
+        **_REPEATED,
+        metavar="LOAD",
+        help="the most that one carries; or kg=900, for each column",
+    )
+    fleet.add_argument(
+        "--break", **_REPEATED, dest="breaks", metavar="BREAK", help="such as '30min 11:30-13:00'"
+    )
+    fleet.add_argument(
+        "--reload", nargs="?", const=True, default=False, metavar="TIME", help="make several trips"
+    )
     fleet.add_argument("--depot", metavar="STOP", help="start here; a name, or a number from 1")
     fleet.add_argument("--open", action="store_true", help="do not return to the depot")
     fleet.add_argument("--last", metavar="STOP", help="end every route here")
@@ -232,8 +260,7 @@ def _add_plan(commands: Any) -> None:
         type=_role_and_heading,
         **_REPEATED,
         metavar="ROLE=HEADING",
-        help="of name, demand, opens, closes, window, service, prize, after, 'ship to', amount or "
-        "ignore",
+        help="where a heading does not show its role, as in demand=Eggs or ignore=Price",
     )
     reading.add_argument(
         "--unit",
@@ -250,7 +277,7 @@ def _add_plan(commands: Any) -> None:
         "metavar": "MEASURE=MAX",
         "help": "such as makespan=8h; on a measure that is no objective, it binds the search",
     }
-    _add_choice(plan, "plan", limit, ".csv, .xlsx, .gpx, .geojson or .sol")
+    _add_choice(plan, "plan", limit, ".csv, .xlsx, .html, .gpx, .geojson, .sol or VROOM's .json")
 
 
 def _add_compare(commands: Any) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
+from pymoo_medad._checks import name_key
 from pymoo_medad.problems.names import solution_word
 from pymoo_medad.results.choice import (
     PRINTED_NOISE,
@@ -14,9 +15,14 @@ from pymoo_medad.results.choice import (
     checked_limits,
     checked_weights,
     explained_choice,
+    rows_within,
 )
 
-_PROMISES = {"missed": "it serves the most stops", "lateness": "it keeps the windows best"}
+_PROMISES = {
+    "missed": "it serves the most stops",
+    "lateness": "it keeps the windows best",
+    "changes": "it moves the fewest stops to other vehicles",
+}
 
 
 def tightest(limits: Iterable[tuple[str, float]]) -> dict[str, float]:
@@ -27,7 +33,14 @@ def tightest(limits: Iterable[tuple[str, float]]) -> dict[str, float]:
 class Wishes:
     """What the options say of the choice. Making it refuses those that make no sense."""
 
-    def __init__(self, arguments: Namespace, problem: Problem, limits: dict[str, float]) -> None:
+    def __init__(
+        self,
+        arguments: Namespace,
+        problem: Problem,
+        limits: dict[str, float],
+        misses_least: bool = False,
+    ) -> None:
+        self._misses_least = misses_least
         self._weights = dict(arguments.weight)
         self._limits = limits
         self._row = arguments.row
@@ -41,19 +54,24 @@ class Wishes:
             )
 
     @property
-    def _promise(self) -> str | None:
-        """The objective that nobody has asked to trade away."""
-        is_unasked = not (self._weights or self._limits) and self._row is None
-        names = self._problem.objective_names if is_unasked and self._has_picked_objectives else []
-        return next((name for name in names if name in _PROMISES), None)
+    def _promises(self) -> list[str]:
+        """The objectives that nobody has asked to trade away."""
+        names = self._problem.objective_names
+        named = {name_key(name) for name in (*self._weights, *self._limits)}
+        if self._row is not None:
+            return []
+        if self._has_picked_objectives and not named:
+            return [name for name in _PROMISES if name in names]
+        return ["missed"] * (self._misses_least and "missed" in {*names} - named)
 
     def limits(self, result: Result) -> np.ndarray:
         """The most of each objective."""
         names = self._problem.objective_names
-        if self._promise is None:
-            return checked_limits(self._limits, names)
-        least = np.atleast_2d(result.F)[:, names.index(self._promise)].min()
-        return checked_limits({self._promise: least}, names)
+        F = np.atleast_2d(result.F)
+        most = checked_limits(self._limits, names)
+        for k in map(names.index, self._promises):
+            most[k] = F[rows_within(F, most, PRINTED_NOISE), k].min(initial=np.inf)
+        return most
 
     def choose(self, result: Result) -> Choice:
         n_rows = len(np.atleast_2d(result.F))
@@ -63,4 +81,5 @@ class Wishes:
         if self._row is not None:
             return Choice(self._row, "--row names it", is_by_limits=False)
         choice = explained_choice(result, self._weights, self.limits(result), PRINTED_NOISE)
-        return choice if self._promise is None else choice._replace(reason=_PROMISES[self._promise])
+        kept = " and ".join(_PROMISES[name] for name in self._promises)
+        return choice._replace(reason=kept) if kept else choice

@@ -24,5 +24,8 @@ class _Notice(event.Listener):
         pass
 
 
+_NOTICE = _Notice()
+
+
 def notice() -> AbstractContextManager[object]:
-    return event.install_listener("numba:compile", _Notice())
+    return event.install_listener("numba:compile", _NOTICE)

@@ -1,6 +1,7 @@
 """`pymoo-medad plan`."""
 
 import math
+import shlex
 import warnings
 from argparse import Namespace
 from functools import partial
@@ -13,85 +14,125 @@ from pymoo.optimize import minimize
 
 from pymoo_medad._checks import TypedName
 from pymoo_medad.algorithms.memetic import MemeticMEDAD
-from pymoo_medad.cli import plan_summary
+from pymoo_medad.cli import compiling
+from pymoo_medad.cli.arguments import PROGRAM
+from pymoo_medad.cli.checking import print_checked
 from pymoo_medad.cli.choosing import tightest
 from pymoo_medad.cli.outputs import check_outputs
+from pymoo_medad.cli.planning import PlanJob
 from pymoo_medad.cli.reading import collecting_remarks, print_what_was_read
-from pymoo_medad.cli.solving import Job, output_suffixes
+from pymoo_medad.cli.replanning import starting_from
+from pymoo_medad.cli.rules_summary import rules_lines
+from pymoo_medad.cli.solving import output_suffixes
+from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.routing.plan_data import PlanOptions
+from pymoo_medad.formats.routing.template import template_bytes
 from pymoo_medad.formats.tables.schema import IGNORE
 from pymoo_medad.problems.routing.diagnosis import NONE_FOUND, why_infeasible
+from pymoo_medad.problems.routing.feasibility import UnservableError
 from pymoo_medad.problems.routing.movrp import MOVRP, checked_instance
 from pymoo_medad.problems.routing.obstacles import why_impossible
-from pymoo_medad.problems.routing.reading import keywords_from_files, limits_in_units
-from pymoo_medad.problems.routing.town import delivery_day
+from pymoo_medad.problems.routing.reading import Day, day_from_files, limits_in_units
+from pymoo_medad.problems.routing.town import delivery_day, mixed_day
 from pymoo_medad.problems.routing.vehicle_arguments import measures_of
 
 _LONGEST_SECOND_SEARCH = 5  # seconds
 _READING = ("encoding", "decimal", "place_columns", "coordinate_columns", "no_road")
 _OF_TIMES = ("service", "travel_time", "time_unit")
-_FOR_FILES = (*_READING, "column", "unit", "sheet", "speed", "shift", *_OF_TIMES)
+_OF_THE_DAY = ("sheet", "speed", "shift", "depots", "fleet", "breaks", "reload")
+_FOR_FILES = (*_READING, "column", "unit", *_OF_THE_DAY, *_OF_TIMES)
+_OR_MISS = "--allow-missed plans the stops that fit"
 
 
 def run(arguments: Namespace) -> int:
-    check_outputs(arguments, output_suffixes("plan"), arguments.inputs)
+    if arguments.template is not None:
+        return _write_template(arguments)
+    inputs = [*arguments.inputs, arguments.depots, arguments.fleet, arguments.check]
+    check_outputs(arguments, output_suffixes("plan"), inputs)
     if arguments.demo == bool(arguments.inputs):
         raise ValueError("give either a table of stops and any cost files, or --demo")
-    with collecting_remarks() as remarks:
-        keywords = _demo(arguments) if arguments.demo else _read(arguments)
-        limits = _bind_limits(keywords, arguments.limit)
-        problem = MOVRP(**keywords)
-        if cause := why_impossible(checked_instance(problem).rules):
-            raise ValueError(cause)
-        job = Job(arguments, problem, limits)
+    with collecting_remarks() as remarks, compiling.notice():
+        day = _demo(arguments) if arguments.demo else _read(arguments)
+        try:
+            day, start = starting_from(day, arguments.start)
+            job = PlanJob(arguments, day, _bind_limits(day, arguments.limit), start)
+        except UnservableError as error:
+            raise ValueError(f"{error}; {_OR_MISS}") from None
+    rules = checked_instance(job.problem).rules
+    if cause := why_impossible(rules):
+        raise ValueError(f"{cause}; {_OR_MISS}")
 
     origin = " + ".join(Path(name).name for name in arguments.inputs) or "synthetic demo"
     hint = "" if arguments.minimize else " (--minimize picks others)"
-    rules = plan_summary.rules_line(checked_instance(problem).rules)
-    print_what_was_read({origin: problem}, [rules, *remarks], hint)
+    print_what_was_read({origin: job.problem}, [*rules_lines(rules), *dict.fromkeys(remarks)], hint)
+    if job.plan:
+        print_checked(arguments.check, job.problem, job.plan)
     warnings.filterwarnings("ignore", NONE_FOUND)  # it becomes the error
-    return job.run(partial(_why_none, keywords), plan_summary.print_front)
+    return job.run(partial(_why_none, day.stated), job.print_front)
+
+
+def _write_template(arguments: Namespace) -> int:
+    path = Path(arguments.template).expanduser()
+    if arguments.inputs or arguments.demo or path.suffix.lower() != ".xlsx":
+        raise ValueError("--template goes alone, with a name that ends in .xlsx")
+    if path.exists():
+        raise ValueError(f"cannot write {path}: a file of that name is there; choose another name")
+    write_atomically(path, template_bytes())
+    print(f"Saved {path}. Its sheet 'Help' explains each column. To plan it:")
+    print(f"  {PROGRAM} plan {shlex.quote(str(path))} --route routes.xlsx --route drivers.html")
+    return 0
 
 
 def _fleet(arguments: Namespace) -> dict[str, Any]:
     """What the options say of the vehicles, as keywords of `MOVRP`."""
-    given = {name: getattr(arguments, name) for name in ("vehicles", "capacity", "depot", "last")}
+    given = {name: getattr(arguments, name) for name in ("vehicles", "depot", "last")}
     for end in ("depot", "last"):
         given[end] = given[end] and TypedName(given[end])
+    capacities = dict(arguments.capacity)
+    if "" in capacities and len(capacities) > 1:
+        raise ValueError("each of several capacities needs its column, as in --capacity kg=900")
+    given["capacity"] = capacities.get("", capacities or None)
     if arguments.open:
         given["closed"] = False
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _read(arguments: Namespace) -> dict[str, Any]:
+def _read(arguments: Namespace) -> Day:
     stops, *costs = arguments.inputs
     reading = {name: getattr(arguments, name) for name in _READING}
     columns: dict[str, Any] = {role: heading or None for role, heading in arguments.column}
-    if IGNORE in columns:
-        columns[IGNORE] = [heading for role, heading in arguments.column if role == IGNORE]
+    for role in columns.keys() & {IGNORE, "capacity"}:
+        columns[role] = [heading for own, heading in arguments.column if own == role]
     options = Options(rounding=arguments.rounding, columns=columns, **reading)
-    plan = PlanOptions(arguments.sheet, arguments.speed, arguments.shift, dict(arguments.unit))
+    of_the_day = {name: getattr(arguments, name) for name in _OF_THE_DAY}
+    plan = PlanOptions(units=dict(arguments.unit), may_miss=arguments.allow_missed, **of_the_day)
     given = _fleet(arguments)
-    for name in ("service", "travel_time", "time_unit"):
+    for name in _OF_TIMES:
         if getattr(arguments, name) is not None:
             given[name] = getattr(arguments, name)
-    return keywords_from_files(stops, costs, options, plan, arguments.minimize, given)
+    return day_from_files(stops, costs, options, plan, arguments.minimize, given)
 
 
-def _demo(arguments: Namespace) -> dict[str, Any]:
+def _demo(arguments: Namespace) -> Day:
+    """With a number or a capacity, the vehicles are alike."""
     for name in _FOR_FILES:
-        if getattr(arguments, name) not in (None, []):
-            raise ValueError(f"--{name.replace('_', '-')} is for files, not for --demo")
-    keywords = delivery_day() | _fleet(arguments)
+        if getattr(arguments, name) not in (None, [], False):
+            flag = name.replace("_", "-").replace("breaks", "break")
+            raise ValueError(f"--{flag} is for files, not for --demo")
+    given = _fleet(arguments)
+    keywords = (
+        delivery_day() if given.keys() & {"vehicles", "capacity", "depot"} else mixed_day()
+    ) | given
     keywords["objectives"] = arguments.minimize or keywords["objectives"]
-    return keywords
+    return Day(keywords).lenient() if arguments.allow_missed else Day(keywords)
 
 
-def _bind_limits(keywords: dict[str, Any], given: list[tuple[str, str]]) -> dict[str, float]:
+def _bind_limits(day: Day, given: list[tuple[str, str]]) -> dict[str, float]:
     """Add to the problem the limits on measures that are no objectives, and return the others."""
+    keywords = day.keywords
     table = measures_of(list(keywords["costs"]), keywords.get("vehicles"), None)
-    wanted = keywords["objectives"]
+    wanted = day.stated["objectives"]
     objectives = [table.known_name("--minimize", name) for name in wanted]
     limits = tightest(
         own for pair in given for own in limits_in_units(keywords, dict([pair])).items()
@@ -107,7 +148,8 @@ def _why_none(keywords: dict[str, Any], result: Result) -> str:
     is_proven = getattr(result, "proven", False)
     cause = _nearest_to_limits(keywords, result)
     cause = cause or why_infeasible(checked_instance(result.problem), best, is_proven) or NONE_FOUND
-    return cause.replace(NONE_FOUND, "No feasible plan exists.") if is_proven else cause
+    cause = cause.replace(NONE_FOUND, "No feasible plan exists.") if is_proven else cause
+    return f"{cause} The option {_OR_MISS}."
 
 
 def _nearest_to_limits(keywords: dict[str, Any], result: Result) -> str | None:

@@ -1,17 +1,14 @@
 """What `plan` prints for a dispatcher."""
 
-import math
-
 import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
-from pymoo_medad._checks import counted
 from pymoo_medad.cli.summary import INDENT, choice_title, print_names, printable
 from pymoo_medad.formats.clock import amount_text, clock_text, duration_text
 from pymoo_medad.problems.routing.journeys import Call, journeys_of, left_out
 from pymoo_medad.problems.routing.movrp import checked_instance
-from pymoo_medad.problems.routing.obstacles import obstacles
+from pymoo_medad.problems.routing.omissions import why_left_out
 from pymoo_medad.problems.routing.rules import Rules, load_text
 from pymoo_medad.results.choice import Choice, representatives
 from pymoo_medad.results.itineraries import call_name, call_remark, journey_line
@@ -20,34 +17,12 @@ _N_REPRESENTATIVES = 7
 _WIDEST_NAME = 40  # that the columns after it make room for
 
 
-def rules_line(rules: Rules) -> str:
-    """What the problem demands, so that a misread file shows before the search."""
-    stops = rules.stops
-    fleet = "1 vehicle" if rules.vehicles == 1 else f"up to {rules.vehicles} vehicles"
-    parts = [f"{fleet} from {rules.city_names[rules.depot]!r}"]
-    if rules.last is not None:
-        parts[0] += f" to {rules.city_names[rules.last]!r}"
-    elif not rules.closed:
-        parts[0] += ", not returning"
-    if rules.capacity != math.inf:
-        parts.append(f"capacity {load_text(rules.capacity)}")
-    if rules.demands.any():
-        parts.append(f"demands of {amount_text(rules.demands.sum())} in all")
-    if rules.windows is not None:
-        opens, closes = rules.windows[stops].T
-        count = np.count_nonzero((opens > rules.windows[rules.depot, 0]) | (closes < math.inf))
-        parts.append(counted(int(count), "window"))
-    if rules.service.any():
-        parts.append(f"service of {duration_text(rules.service.sum(), rules.time_unit)} in all")
-    counts = {
-        "optional stop": int(np.count_nonzero(~np.isnan(rules.prizes[stops]))),
-        "shipment": len(rules.shipments),
-        "precedence": len(rules.precedences),
-    }
-    parts += [counted(count, thing) for thing, count in counts.items() if count]
-    for name, limit in rules.limits.items():
-        parts.append(f"{name} at most {rules.measure_text(name, limit)}")
-    return f"Rules: {'; '.join(parts)}."
+def shown_measures(rules: Rules) -> list[str]:
+    """The objectives, and what else a planner asks of each plan."""
+    names = [*rules.objective_names, *rules.limits, *["changes"] * bool(rules.usual), "vehicles"]
+    if any(vehicle.rates for vehicle in rules.fleet):
+        names.append(rules.table_names[0])
+    return list(dict.fromkeys([*names, *["makespan"] * rules.has_timetable]))
 
 
 def print_front(result: Result, choice: Choice | None) -> None:
@@ -65,10 +40,7 @@ def print_front(result: Result, choice: Choice | None) -> None:
 
 def _print_plans(problem: Problem, X: np.ndarray, rows: list[int], chosen: int | None) -> None:
     rules = checked_instance(problem).rules
-    names = [*rules.objective_names, *rules.limits, "vehicles"]
-    if rules.has_timetable:
-        names.append("makespan")
-    names = list(dict.fromkeys(names))
+    names = shown_measures(rules)
     table = [["", "row", *names]]
     for row in rows:
         values = problem.measures(X[row])
@@ -107,9 +79,13 @@ def _print_plan(problem: Problem, x: np.ndarray) -> None:
 
     if skipped := left_out(instance, journeys):
         print(f"\nLeft out, with prizes of {amount_text(rules.prizes[skipped].sum())} in all:")
-        print_names([names[stop] for stop in skipped], ", ")
-        for cause in obstacles(rules).values():
-            print(f"{INDENT}No plan can serve all: {printable(cause)}.")
+        by_reason: dict[str, list[str]] = {}
+        for stop, reason in why_left_out(
+            instance, [own.route for own in journeys], skipped
+        ).items():
+            by_reason.setdefault(reason, []).append(names[stop])
+        for reason, own in by_reason.items():
+            print(INDENT + printable(f"{', '.join(own)}: {reason}."))
     if late := [call for journey in journeys for call in journey.calls if call.lateness > 0]:
         print("\nLate:")
         unit = rules.time_unit

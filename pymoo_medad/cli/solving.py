@@ -39,13 +39,26 @@ class Job:
 
     def __init__(self, arguments: Namespace, problem: Problem, limits: dict[str, float]) -> None:
         self.arguments = arguments
-        self.problem = problem
-        self.wishes = Wishes(arguments, problem, limits)
+        self.checked: np.ndarray | None = None
+        """The objectives of a user's own solution, which pictures mark."""
+        self._limits = limits
         self.outputs = Outputs(arguments)
         self._to_prove: ProblemData | None = None
+        self._take(problem)
         self._check_outputs()
-        self.algorithm = _make_algorithm(arguments, problem)
-        self.termination = _termination(arguments, self.algorithm, problem)
+
+    def _take(self, problem: Problem) -> None:
+        self.problem = problem
+        self.wishes = self._wishes()
+        self.algorithm = _make_algorithm(self.arguments, problem, self._starts())
+        self.termination = _termination(self.arguments, self.algorithm, problem)
+
+    def _wishes(self) -> Wishes:
+        return Wishes(self.arguments, self.problem, self._limits)
+
+    def _starts(self) -> np.ndarray | None:
+        start = self.arguments.start
+        return None if start is None else saving.load_front(start, self.problem).X
 
     def _check_outputs(self) -> None:
         arguments = self.arguments
@@ -116,12 +129,14 @@ class Job:
 
         row = None if choice is None else choice.row
         if path.suffix.lower() == ".html":
-            make_page(result, self.problem, self.wishes.limits(result), choice, path)
+            make_page(result, self.problem, self.wishes.limits(result), choice, path, self.checked)
             return
         fronts = {ALGORITHMS[self.arguments.algorithm]: result}
         if choice is not None:
             label = "balanced choice" if choice.is_balanced else "chosen"
             fronts[label] = np.atleast_2d(result.F)[[choice.row]]
+        if self.checked is not None:
+            fronts["checked plan"] = self.checked[None]
         figure = Figure(layout="constrained")
         if row is not None and solution_word(self.problem) == "plan":
             ax = add_plan_beside_front(figure, self.problem, np.atleast_2d(result.X)[row])
@@ -131,12 +146,11 @@ class Job:
         save(figure, path)
 
 
-def _make_algorithm(arguments: Namespace, problem: Problem) -> Any:
-    if arguments.start is None:
-        return make_algorithm(arguments.algorithm, problem)
-    solutions = saving.load_front(arguments.start, problem).X
-    algorithm = make_algorithm(arguments.algorithm, problem, sampling=solutions)
-    if not isinstance(algorithm, TourAlgorithm):
+def _make_algorithm(arguments: Namespace, problem: Problem, starts: np.ndarray | None) -> Any:
+    algorithm = make_algorithm(arguments.algorithm, problem)
+    if starts is not None and isinstance(algorithm, TourAlgorithm):
+        return make_algorithm(arguments.algorithm, problem, sampling=starts)
+    if arguments.start is not None:
         raise ValueError("--start works with the algorithms memetic, medad and ant")
     return algorithm
 

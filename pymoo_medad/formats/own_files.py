@@ -9,7 +9,8 @@ from pymoo_medad.formats.source import FilePath
 CREATOR = "pymoo-medad"
 _SNIFFED_BYTES = 10_000
 _FRONT = (
-    rb'\W*"format": *"pymoo-medad front"|[^\n]+?[,;\t]"?(stop_1\W+stop_2|routes_end_at\W+place_1)\b'
+    rb'\W*"format": *"pymoo-medad front"'
+    rb'|[^\n]+?[,;\t]"?(stop_1\W+stop_2|routes_end_at\W+place_1|step_1)\b'
 )
 # How a file of each kind starts
 _SIGNS = {
@@ -17,8 +18,9 @@ _SIGNS = {
     "route": rb"\W*(vehicle\W+)?stop\W+place\b.*total "
     rb'|\W*(vehicle\W+)?stop\W+place\s*\n|[^>]*>\s*<gpx [^>]*creator="pymoo-medad"'
     rb'|\{"type": "FeatureCollection", "generator": "pymoo-medad"'
+    rb'|\{"code": 0, "generator": "pymoo-medad"|<!DOCTYPE html>[^\0]*"pymoo-medad drivers"'
     rb"|NAME : route\nTYPE : TOUR|(Route #\d+:[ \d]*\n)+(Cost |Route #|$)|Cost 0\n",
-    "picture": rb"(?s)(\x89PNG|%PDF|<\?xml|<!DOCTYPE html>).*pymoo-medad",
+    "picture": rb"(?s)(\x89PNG|%PDF|<\?xml|<!DOCTYPE html>).*pymoo-medad(?! drivers)",
     "report": "## Results \\(mean ±|% Results \\(mean ±|\\W*problem,(algorithm|A,B),".encode(),
 }
 
@@ -44,11 +46,17 @@ def check_replaceable(path: FilePath, kind: str) -> None:
         )
 
 
+def workbook_mark(n_sheets: int) -> str:
+    return f"{n_sheets} sheets by {CREATOR}"
+
+
 def _is_itinerary_workbook(path: Path) -> bool:
     """It has no sheet that we would not write."""
     try:
         with zipfile.ZipFile(path) as archive:
             titles = re.findall(rb'<sheet [^>]*?name="([^"]*)"', archive.read("xl/workbook.xml"))
+            about = archive.read("docProps/core.xml")
     except (zipfile.BadZipFile, KeyError):
         return False
-    return titles in ([b"itinerary"], [b"itinerary", b"left out"])
+    is_marked = titles[:1] == [b"itinerary"] and f">{workbook_mark(len(titles))}<".encode() in about
+    return is_marked or titles in ([b"itinerary"], [b"itinerary", b"left out"])

@@ -1,5 +1,6 @@
 """Routes by vehicle, as problems give them and files store them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -48,27 +49,48 @@ def _numbers(fleet: Sequence[VehicleOutline]) -> list[range]:
     return numbers
 
 
-def labels_in_use(fleet: Sequence[VehicleOutline], routes: Sequence[PlannedRoute]) -> list[str]:
+def _label(fleet: Sequence[VehicleOutline], name: str | None, number: int) -> str:
     """Such as "van", or "van 1" if there are several. Without a name, only the number."""
+    if name is None:
+        return str(number)
+    is_alone = sum(own.number for own in fleet if own.name == name) == 1
+    return name if is_alone else f"{name} {number}"
+
+
+def labels_in_use(fleet: Sequence[VehicleOutline], routes: Sequence[PlannedRoute]) -> list[str]:
     unused = list(map(iter, _numbers(fleet)))
+    return [_label(fleet, fleet[own.vehicle].name, next(unused[own.vehicle])) for own in routes]
 
-    def label(name: str | None, number: int) -> str:
-        if name is None:
-            return str(number)
-        is_alone = sum(own.number for own in fleet if own.name == name) == 1
-        return name if is_alone else f"{name} {number}"
 
-    return [label(fleet[route.vehicle].name, next(unused[route.vehicle])) for route in routes]
+def names_of(fleet: Sequence[VehicleOutline]) -> list[list[str]]:
+    """What each kind answers to: its name, and its label if it is a single vehicle."""
+    return [
+        [*filter(None, [own.name]), *[_label(fleet, own.name, numbers[0])] * (own.number == 1)]
+        for own, numbers in zip(fleet, _numbers(fleet))
+    ]
+
+
+def vehicle_labelled(fleet: Sequence[VehicleOutline], label: str) -> tuple[int, int] | None:
+    """The kind of this very vehicle, and its position among them. "Vehicle 2" is "2"."""
+    key = name_key(label)
+    digits = re.search("[0-9]{0,9}$", key)
+    number = int(digits[0]) if digits and digits[0] else 1
+    for kind, (own, numbers) in enumerate(zip(fleet, _numbers(fleet))):
+        candidate = numbers[0] if own.number == 1 else number
+        spelling = name_key(_label(fleet, own.name, candidate)).replace(" ", "")
+        if candidate in numbers and key.replace(" ", "") in (spelling, f"vehicle{spelling}"):
+            return kind, numbers.index(candidate)
+    return None
 
 
 def kind_labelled(fleet: Sequence[VehicleOutline], label: str) -> int | None:
     """The kind that has this vehicle, or else the first of its name."""
+    if found := vehicle_labelled(fleet, label):
+        return found[0]
     key = name_key(label)
     names = [name_key(own.name or "") for own in fleet]
     stem, _, number = key.rpartition(" ")
     if key in names or not number.isdecimal():
         return names.index(key) if key in names else None
     stem = "" if stem == "vehicle" and stem not in names else stem
-    alike = [kind for kind, name in enumerate(names) if name == stem]
-    numbers = _numbers(fleet)
-    return next((kind for kind in alike if int(number) in numbers[kind]), next(iter(alike), None))
+    return names.index(stem) if stem in names else None

@@ -82,9 +82,9 @@ class Source:
         """Log what cannot change the result. The command prints it."""
         LOGGER.info("%s: %s", self.origin, message)
 
-    def ignore(self, what: str, names: Sequence[object]) -> None:
+    def ignore(self, what: str, names: Sequence[object], fate: str = "") -> None:
         if names:
-            self.remark(f"these {what} are ignored: {listing(names, _MOST_IGNORED)}")
+            self.remark(f"these {what} are ignored: {listing(names, _MOST_IGNORED)}{fate}")
 
     def too_large(self) -> FormatError:
         return self.error(f"its content passes the limit of {MAX_BYTES // 2**20} MiB")

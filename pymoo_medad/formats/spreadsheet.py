@@ -2,16 +2,21 @@
 
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from pymoo_medad.formats.clock import clock_text
+from pymoo_medad.formats.cost_data import distinct
+from pymoo_medad.formats.own_files import CREATOR, workbook_mark
 
 # A cell may start after any separator, since quotes count only at the start of a cell.
 _CELL_START = r"(?<![^;|\t\r\n])"
 _FORMULA = r"""(?=[ "]*[-=+@'\t\r])"""
-_NARROWEST, _WIDEST = 8, 40  # of a column, in characters
+_NARROWEST, _WIDEST = 6, 40  # of a column, in characters
+_WIDEST_UPRIGHT = 115  # of a page
+_LONGEST_TITLE = 27  # which leaves room for a number
+_LINE_HEIGHT = 20
 
 Value = str | int | float | timedelta | None
 """Of a cell. A timedelta is a time of day, counted from the first midnight."""
@@ -46,27 +51,71 @@ def xml_characters(text: str) -> str:
     return re.sub("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", "\ufffd", text)
 
 
-def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Value]]]) -> bytes:
-    """A workbook of tables by title, each with a header."""
+class Sheet(NamedTuple):
+    """A table with a header, below any lines of text."""
+
+    rows: Sequence[Sequence[Value]]
+    lines: Sequence[str] = ()
+    has_total: bool = False
+
+
+def xlsx_bytes(sheets: Sequence[tuple[str, Sheet]]) -> bytes:
+    """Each sheet has a title, and prints as wide as a page of A4."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
 
     book = Workbook()
     book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for line, values in enumerate(rows, start=1):
-            for column, value in enumerate(values, start=1):
-                _fill(sheet.cell(line, column), value)
-        for heading, values in zip(sheet[1], zip(*rows)):
-            heading.font = Font(bold=True)
-            longest = max(len(value) for value in values if isinstance(value, str))
-            width = min(max(longest + 2, _NARROWEST), _WIDEST)
-            sheet.column_dimensions[heading.column_letter].width = width
-        sheet.freeze_panes = "A2"
+    for title, (_, sheet) in zip(_sheet_titles([title for title, _ in sheets]), sheets):
+        _lay_out(book.create_sheet(title), sheet)
+    book.properties.creator = CREATOR
+    book.properties.description = workbook_mark(len(sheets))
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _sheet_titles(wanted: list[str]) -> list[str]:
+    """Excel takes 31 characters, and none of a few."""
+    titles = (re.sub(r"[][:*?/\\\s]+", " ", xml_characters(own)) for own in wanted)
+    return distinct(["History", *(own[:_LONGEST_TITLE].strip(" '") or "sheet" for own in titles)])[
+        1:
+    ]
+
+
+def _lay_out(target: Any, sheet: Sheet) -> None:
+    from openpyxl.styles import Alignment, Border, Font, Side
+
+    top = len(sheet.lines) + 1
+    widths = [_width(values) for values in zip(*sheet.rows)]
+    wrapped = Alignment(horizontal="left", vertical="top", wrap_text=True)
+    ruled = Border(bottom=Side("thin", color="BBBBBB"))
+    for line, values in enumerate(sheet.rows, start=top):
+        for column, value in enumerate(values, start=1):
+            _fill(cell := target.cell(line, column), value)
+            cell.alignment, cell.border = wrapped, ruled
+            if line == top or (sheet.has_total and line == top + len(sheet.rows) - 1):
+                cell.font = Font(bold=True)
+    for heading, width in zip(target[top], widths):
+        target.column_dimensions[heading.column_letter].width = width
+    for line, text in enumerate(sheet.lines, start=1):
+        _fill(cell := target.cell(line, 1), text)
+        cell.alignment = wrapped
+        cell.font = Font(bold=True, size=14) if line == 1 else Font()
+        target.merge_cells(start_row=line, end_row=line, start_column=1, end_column=len(widths))
+        # A merged cell does not grow by itself.
+        target.row_dimensions[line].height = _LINE_HEIGHT * (1 + len(text) // sum(widths))
+    target.freeze_panes = f"A{top + 1}"
+    target.print_title_rows = f"{top}:{top}"
+    target.sheet_properties.pageSetUpPr.fitToPage = True
+    target.page_setup.paperSize = target.PAPERSIZE_A4
+    target.page_setup.fitToHeight = 0
+    target.page_setup.orientation = "landscape" if sum(widths) > _WIDEST_UPRIGHT else "portrait"
+
+
+def _width(values: Sequence[Value]) -> int:
+    texts = (f"{value:.10g}" if isinstance(value, float) else str(value or "") for value in values)
+    longest = max(len(line) for text in texts for line in text.split("\n"))
+    return min(max(longest + 2, _NARROWEST), _WIDEST)
 
 
 def _fill(target: Any, value: Value) -> None:

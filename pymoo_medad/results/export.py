@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from pymoo_medad.formats.atomic import write_atomically
+from pymoo_medad.formats.routing.plan_data import COST
 from pymoo_medad.formats.routing.solutions import write_solution
 from pymoo_medad.formats.tsplib.tours import write_tour
 from pymoo_medad.problems.names import city_names, solution_word
 from pymoo_medad.problems.routes import Route, routes_of
 from pymoo_medad.problems.routing.movrp import checked_instance
-from pymoo_medad.results import geography, itineraries
+from pymoo_medad.results import drivers_page, geography, itineraries, vroom_answer, workbook
 
 Writer = Callable[[Problem, list[Route]], bytes]
 
@@ -28,7 +29,8 @@ def save_route(path: str | PathLike[str], problem: Problem, tour: ArrayLike) -> 
     path
         `.gpx` gives a GPX route for each vehicle, `.geojson` lines with their stops, and `.csv` an
         itinerary with each leg's costs and the running totals. A tour may be a TSPLIB `.tour`. A
-        plan may be a VRPLIB `.sol`, and its itinerary, which has times and loads, also `.xlsx`.
+        plan may be a workbook (`.xlsx`), a page for drivers (`.html`), a VRPLIB `.sol`, or the
+        answer to VROOM's input (`.json`).
     problem
         It gives the names, the costs and the positions.
     tour
@@ -60,6 +62,11 @@ def check_route_file(path: str | PathLike[str], problem: Problem) -> str:
         raise ValueError(f"cannot write {path}: its name must end in {' or '.join(SUFFIXES[kind])}")
     if suffix in _ON_EARTH and geography.positions_of(problem) is None:
         raise ValueError(f"cannot write {path}: {_NO_POSITIONS[kind]}")
+    if suffix == ".json" and checked_instance(problem).rules.vroom is None:
+        cause = (
+            "it would be VROOM's answer, but the input is not VROOM's; --out saves a front as JSON"
+        )
+        raise ValueError(f"cannot write {path}: {cause}")
     return suffix
 
 
@@ -78,14 +85,18 @@ def _tsplib_tour(problem: Problem, routes: list[Route]) -> bytes:
 
 
 def _vrplib_solution(problem: Problem, routes: list[Route]) -> bytes:
-    """Route k is for vehicle k. The cost is the first table's total."""
+    """Route k is for vehicle k. The cost is that measure, or else the first table's total."""
     stops: list[list[int]] = []
     for route in routes:
         kinds_before = checked_instance(problem).rules.fleet[: route.journey.route.vehicle]
         stops += [[]] * (sum(vehicle.count for vehicle in kinds_before) - len(stops))
         stops.append(route.journey.route.stops)
-    first = problem.table_names[0]
-    return write_solution(stops, sum(route.costs(problem)[first].sum() for route in routes))
+    name = (
+        COST
+        if COST in checked_instance(problem).rules.measure_table.of_a_route
+        else problem.table_names[0]
+    )
+    return write_solution(stops, sum(route.journey.measures[name] for route in routes))
 
 
 _ON_EARTH: dict[str, Writer] = {".gpx": geography.to_gpx, ".geojson": geography.to_geojson}
@@ -93,9 +104,11 @@ _WRITERS: dict[str, dict[str, Writer]] = {
     "tour": {**_ON_EARTH, ".tour": _tsplib_tour, ".csv": itineraries.tour_csv},
     "plan": {
         ".csv": itineraries.plan_csv,
-        ".xlsx": itineraries.plan_xlsx,
+        ".xlsx": workbook.plan_xlsx,
+        ".html": drivers_page.drivers_html,
         **_ON_EARTH,
         ".sol": _vrplib_solution,
+        ".json": vroom_answer.to_vroom,
     },
 }
 SUFFIXES = {kind: tuple(writers) for kind, writers in _WRITERS.items()}

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import Counter
+from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
@@ -11,11 +12,11 @@ from pymoo.core.problem import Problem
 from pymoo_medad._checks import counted
 from pymoo_medad.formats.clock import SECONDS_IN, clock_text, duration_text
 from pymoo_medad.formats.cost_data import distinct
-from pymoo_medad.formats.spreadsheet import Value, cell, csv_bytes, xlsx_bytes
+from pymoo_medad.formats.spreadsheet import Value, cell, csv_bytes
 from pymoo_medad.formats.units import UNITS
 from pymoo_medad.problems.names import city_names
 from pymoo_medad.problems.routes import Route, leg_costs
-from pymoo_medad.problems.routing.journeys import Call, Journey, left_out
+from pymoo_medad.problems.routing.journeys import Call, Journey
 from pymoo_medad.problems.routing.measures import WORK
 from pymoo_medad.problems.routing.movrp import checked_instance
 from pymoo_medad.problems.routing.rules import Rules, load_text
@@ -52,32 +53,25 @@ def tour_csv(problem: Problem, routes: list[Route]) -> bytes:
 
 
 def plan_csv(problem: Problem, routes: list[Route]) -> bytes:
-    return csv_bytes(map(csv_cells, _plan_table(problem, routes)))
-
-
-def plan_xlsx(problem: Problem, routes: list[Route]) -> bytes:
-    instance = checked_instance(problem)
-    rules = instance.rules
-    sheets = {"itinerary": _plan_table(problem, routes)}
-    if skipped := left_out(instance, [route.journey for route in routes]):
-        sheets["left out"] = [["place", "prize"]]
-        for stop in skipped:
-            sheets["left out"].append([rules.city_names[stop], _number(rules.prizes[stop])])
-    return xlsx_bytes(sheets)
-
-
-def _plan_table(problem: Problem, routes: list[Route]) -> list[list[Value]]:
     rules = checked_instance(problem).rules
-    table = [plan_header(rules)]
-    for route in routes:
-        table += [[route.journey.key, *row] for row in journey_rows(rules, route.journey)]
+    return csv_bytes(map(csv_cells, plan_table(rules, [route.journey for route in routes])))
+
+
+def plan_table(rules: Rules, journeys: list[Journey]) -> list[list[Value]]:
+    """With the stops' details."""
+    headings = list(dict.fromkeys(heading for own in rules.details.values() for heading in own))
+    table = [plan_header(rules, headings)]
+    for journey in journeys:
+        for call, row in zip(journey.calls, journey_rows(rules, journey)):
+            details = rules.details.get(call.place, {})
+            table.append([journey.key, *row, *(details.get(own) or None for own in headings)])
     return table
 
 
-def plan_header(rules: Rules) -> list[Value]:
+def plan_header(rules: Rules, more: Sequence[str] = ()) -> list[Value]:
     """A table that has the name of another column is numbered."""
     headings = ["vehicle", *_call_columns(rules, [], 0.0), *_cost_headings(rules.table_names)]
-    return [*distinct(headings)]
+    return [*distinct([*headings, *more])]
 
 
 def journey_rows(rules: Rules, journey: Journey) -> list[list[Value]]:
@@ -100,27 +94,36 @@ def _call_columns(rules: Rules, calls: list[Call], latest: float) -> dict[str, l
     }
     if rules.has_breaks or rules.has_reloads:
         columns["task"] = [call.task for call in calls]
-    columns["arrival"] = [_moment(call.arrival, unit) for call in calls]
+    columns["arrival"] = [moment(call.arrival, unit) for call in calls]
     if rules.windows is not None or rules.releases is not None:
         columns[f"wait{in_minutes}"] = [_span(call.wait, unit) for call in calls]
-        columns["start"] = [_moment(call.start, unit) for call in calls]
+        columns["start"] = [moment(call.start, unit) for call in calls]
     if rules.has_timetable:
-        columns["departure"] = [_moment(call.departure, unit) for call in calls]
+        columns["departure"] = [moment(call.departure, unit) for call in calls]
         columns["latest departure"] = [
-            None if k else _moment(latest, unit) for k in range(len(calls))
+            None if k else moment(latest, unit) for k in range(len(calls))
         ]
     if rules.windows is not None:
-        columns["opens"] = [_moment(call.opens, unit) for call in calls]
-        columns["closes"] = [_moment(call.closes, unit) for call in calls]
+        columns["opens"] = [moment(call.opens, unit) for call in calls]
+        columns["closes"] = [moment(call.closes, unit) for call in calls]
     if rules.has_closings:
         columns[f"lateness{in_minutes}"] = [_span(call.lateness, unit) for call in calls]
+    for way, word in enumerate(("unload", "collect")):
+        for kind in np.flatnonzero(rules.handled[way, rules.stops].any(axis=0)).tolist():
+            amounts = [(c.unloaded, c.collected)[way][kind] * (c.task == "stop") for c in calls]
+            columns[rules.load_heading(word, kind)] = [_number(own) or None for own in amounts]
     for kind in range(rules.n_loads if rules.has_loads else 0):
-        heading = f"load {kind + 1}" if rules.n_loads > 1 else "load"
-        columns[heading] = [_number(call.load[kind]) for call in calls]
+        columns[rules.load_heading("load", kind)] = [_number(call.load[kind]) for call in calls]
     return columns
 
 
-def journey_line(problem: Problem, journey: Journey) -> str:
+def goods_lines(rules: Rules, call: Call) -> list[str]:
+    words = ("unload", "collect" if call.task == "stop" else "load")
+    goods = zip(words, (call.unloaded, call.collected))
+    return [f"{word} {rules.goods_text(amounts)}" for word, amounts in goods if amounts.any()]
+
+
+def journey_line(problem: Problem, journey: Journey, has_rates: bool = True) -> str:
     rules = checked_instance(problem).rules
     tasks = Counter(call.task for call in journey.calls)
     parts = [counted(tasks["stop"], "stop")]
@@ -134,12 +137,16 @@ def journey_line(problem: Problem, journey: Journey) -> str:
             parts.append(f"{name} {total}")
         else:
             parts.append(f"{name} {total} {unit}")
-    shown = [*["work"] * (WORK in rules.measured), *rules.route_measures, *journey.vehicle.rates]
+    shown = [
+        *["work"] * (WORK in rules.measured),
+        *[*rules.route_measures, *journey.vehicle.rates] * has_rates,
+    ]
     parts += [f"{name} {rules.measure_text(name, journey.measures[name])}" for name in shown]
     if rules.has_loads:
         capacity = journey.vehicle.capacity
         room = f" of {load_text(capacity)}" if np.isfinite(capacity).any() else ""
-        parts.append(f"load {load_text(journey.peak_load)}{room}")
+        kinds = f" {' / '.join(rules.load_names)}".rstrip()
+        parts.append(f"load {load_text(journey.peak_load)}{room}{kinds}")
     latest = _latest_departure(rules, journey)
     if rules.has_timetable and latest > journey.calls[0].departure:
         parts.append(f"may leave as late as {clock_text(latest, rules.time_unit)}")
@@ -171,7 +178,7 @@ def _number(value: float) -> float | None:
     return tidy(value) if math.isfinite(value) else None
 
 
-def _moment(time: float, unit: str | None) -> Value:
+def moment(time: float, unit: str | None) -> Value:
     if unit is None or not abs(time) * SECONDS_IN[unit] < _MOST_SECONDS:
         return _number(time)
     return timedelta(minutes=math.floor(time * SECONDS_IN[unit] / 60 + 0.5))

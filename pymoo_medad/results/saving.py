@@ -12,13 +12,14 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
-from pymoo_medad._checks import name_key
 from pymoo_medad.formats import fleet_front_files, front_files, plan_front_files
 from pymoo_medad.formats.atomic import write_atomically
 from pymoo_medad.formats.front_files import FLEETS_VERSION, PLANS_VERSION, Front
 from pymoo_medad.formats.options import ROUNDINGS
 from pymoo_medad.formats.plan_front_files import SavedPlans
-from pymoo_medad.formats.routing.solutions import is_solution, read_itinerary, read_solution
+from pymoo_medad.formats.routing.itineraries import Itinerary, read_itinerary
+from pymoo_medad.formats.routing.plan_data import COST
+from pymoo_medad.formats.routing.solutions import is_solution, read_solution
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables import workbook
 from pymoo_medad.formats.tables.delimited import text_grid
@@ -26,9 +27,10 @@ from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tsplib.document import is_tsplib
 from pymoo_medad.formats.tsplib.tours import read_tours, tsplib_numbers
 from pymoo_medad.problems.names import city_names, objective_names, solution_word
-from pymoo_medad.problems.renumbering import fitted, for_vehicle, positions_among, with_plans
+from pymoo_medad.problems.renumbering import fitted, positions_among, with_plans
 from pymoo_medad.problems.routes import objectives_of
 from pymoo_medad.problems.routing.encoding import encode, encoding_for
+from pymoo_medad.problems.routing.given_plans import given_routes
 from pymoo_medad.problems.routing.movrp import has_stock_evaluation, rules_of
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.tours.motsp import constraints_of, sums_edge_costs
@@ -36,6 +38,7 @@ from pymoo_medad.results.description import describe
 
 SUFFIXES = (".csv", ".json")
 _COST_TOLERANCE = 1e-5
+_SCALES = (1, 10, 100, 1000)  # some libraries state a cost without its decimal point
 _OF_PLANS: dict[int, Any] = {PLANS_VERSION: plan_front_files, FLEETS_VERSION: fleet_front_files}
 
 
@@ -92,7 +95,7 @@ def front_bytes(result: Result, suffix: str) -> bytes:
 
 
 def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Front:
-    """Read a file of `save_front`, a plan's itinerary, a TSPLIB tour or a VRPLIB solution.
+    """Read a file of `save_front`, an itinerary, a tour, or a solution of VRPLIB or VROOM.
 
     Parameters
     ----------
@@ -118,12 +121,13 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
     True
     """
     source = Source(path)
+    rules = None if problem is None else rules_of(problem)
     if (grid := front_files.as_written(source)) is not None:
         front = _from_csv(source, grid)
+    elif (itinerary := read_itinerary(source, rules.vroom if rules else None)) is not None:
+        return _load_itinerary(source, problem, itinerary)
     elif source.data.startswith(workbook.MAGIC):
         sheets = workbook.read_sheets(source)
-        if (routes := read_itinerary(sheets[0])) is not None:
-            return _load_itinerary(source, problem, routes)
         sheet, *others = [grid for grid in sheets if len(grid.rows[-1].cells) > 1] or sheets
         if others:
             raise source.error("several sheets hold tables; keep only the front")
@@ -134,10 +138,8 @@ def load_front(path: str | PathLike[str], problem: Problem | None = None) -> Fro
         return _load_solution(source, problem)
     elif is_tsplib(source):
         return _load_tours(source, problem)
-    elif (routes := read_itinerary(grid := text_grid(source))) is not None:
-        return _load_itinerary(source, problem, routes)
     else:
-        front = _from_csv(source, grid)
+        front = _from_csv(source, text_grid(source))
     with _blaming(source):
         return (
             front if problem is None else _with_true_costs(source, fitted(front, problem), problem)
@@ -193,8 +195,10 @@ def _load_solution(source: Source, problem: Problem | None) -> Front:
     firsts = np.cumsum([vehicle.count for vehicle in rules.fleet[:-1]])
     kinds = np.searchsorted(firsts, np.arange(len(routes)), side="right").tolist()
     front = _one_plan(source, problem, list(zip(kinds, routes)))
-    cost = problem.measures(front.X[0])[problem.table_names[0]]
-    if stated is not None and not np.isclose(cost, stated, rtol=_COST_TOLERANCE, atol=0.006):
+    measures = problem.measures(front.X[0])
+    cost = measures.get(COST, measures[problem.table_names[0]])
+    scaled = np.divide(np.nan if stated is None else stated, _SCALES)
+    if stated is not None and not np.isclose(cost, scaled, _COST_TOLERANCE, atol=0.006).any():
         ways = " or ".join(f"rounding={way!r}" for way in (False, *ROUNDINGS))
         warnings.warn(
             f"{source.origin}: it states the cost {stated:g}, but on this problem it has "
@@ -211,24 +215,11 @@ def _rules_for_a_plan(source: Source, problem: Problem | None) -> Rules:
     return rules
 
 
-def _load_itinerary(
-    source: Source, problem: Problem | None, routes: dict[str, list[str | None]]
-) -> Front:
+def _load_itinerary(source: Source, problem: Problem | None, itinerary: Itinerary) -> Front:
     rules = _rules_for_a_plan(source, problem)
-    depots = {name_key(rules.city_names[depot]) for depot in rules.depots}
-    planned = []
-    for label, calls in routes.items():
-        stops: list[str] = []
-        legs = []
-        for place in calls:
-            if place is None:
-                legs.append(len(stops))
-            elif name_key(place) not in depots or (stops and rules.has_reloads):
-                stops.append(place)
-        while stops and name_key(stops[-1]) in depots:
-            stops.pop()
-        planned.append(for_vehicle(rules, label, stops, legs))
-    return _one_plan(source, problem, planned)
+    with _blaming(source):
+        routes = given_routes(rules, itinerary).checked()
+    return _one_plan(source, problem, list(routes.values()))
 
 
 def _one_plan(source: Source, problem: Problem, routes: Sequence[Any]) -> Front:

@@ -52,7 +52,7 @@ def write_all(files):
 def read_by_command(command, names, options=""):
     arguments = build_parser().parse_args([command, *names, *shlex.split(options)])
     if command == "plan":
-        return MOVRP(**plan._read(arguments))
+        return MOVRP(**plan._read(arguments).stated)
     [problem] = choices._read(arguments).values()
     return problem
 

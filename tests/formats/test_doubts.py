@@ -50,7 +50,13 @@ DOUBTS = [
     ("plan", {"s.csv": "name\nAsh\nBirch", "km.csv": KM}, {}, "another place looks like it", 2),
     ("plan", stops("litres_booked,age", "0,0", "9,2", "8,3"), {"capacity": 20}, "no column of", 2),
     ("plan", stops("crates,package_weight", "0,0", "1,2", "3,4"), {}, "may each have", 2),
-    ("plan", stops("kg,returns", "0,0", "1,2", "3,4"), {"capacity": 20}, "pickups", 1),
+    (
+        "plan",
+        stops("kg,returns,empties", "0,0,0", "1,2,1", "3,4,1"),
+        {"capacity": 20},
+        "which capacity",
+        2,
+    ),
     (
         "plan",
         stops("kg", "800", '"1,200"', "700").replace("45.1", "46").replace("5.1", "6"),
@@ -95,7 +101,7 @@ def typed(options):
 
 
 def essence(problem):
-    names = "costs depot demands windows service time_unit".split()
+    names = "costs depot demands pickups windows service time_unit".split()
     return repr([np.asarray(getattr(problem, name, None)).tolist() for name in names])
 
 
@@ -118,10 +124,11 @@ def test_each_remedy_works_and_gives_its_own_reading(command, files, given, word
 
 def test_a_sheet_of_vehicles_is_not_passed_over():
     names = write_all({"s.xlsx": workbook(Vehicles=VANS, Orders=stops("kg", *"012"))})
+    assert read_in_python("plan", names).vehicles[0].capacity == 20
     with pytest.raises(ValueError, match="sheet 'Vehicles'.*have a capacity") as refusal:
-        read_in_python("plan", names)
+        read_in_python("plan", names, vehicles=2)
     options = " ".join(typed for _, typed in remedies(refusal.value))
-    problem = read_by_command("plan", names, options)
+    problem = read_by_command("plan", names, f"--vehicles 2 {options}")
     assert (problem.capacity, problem.vehicles) == (20, 2)
 
 
@@ -144,13 +151,12 @@ REFUSALS = [
     (stops("demand", *"046") + "Total,,,2", "'Total'.*needs a number"),
     ("Depot,45,5.2,0\n" + stops("demand", *"012"), "line 1: it has numbers like the records"),
     (stops("demand", "0", "1,5", "2"), "line 3: this row has 5 cells"),
-    (stops("demand", "0", "-1", "2"), "negative.*add a row for each at the depot's position"),
-    (stops("ship to", "", "Yard", ""), "add a row for each at the depot's position"),
+    (stops("demand", "0", "-1", "2"), "negative.*under 'pickup'"),
     ({"s.xlsx": workbook(hide_a_row, a=stops("demand", *"012"))}, "line 3: this row is hidden"),
     ({"s.xlsx": workbook(a=stops("demand", "0", "=1+1", "2"))}, "formula in D3 has no stored"),
     ({"s.xlsx": workbook(a=stops("kg", *"012"), km=KM.replace("4", "four"))}, "sheet 'km', line 4"),
     ({"s.json": {"stops": records(), "pickups_deliveries": [[1, 2]]}}, "'pickups_deliveries'"),
-    ({"s.json": {"stops": records(), "capacities": [4, 9]}}, "all vehicles are alike"),
+    ({"s.json": {"stops": records(), "capacities": [4, 9]}}, "must be one value"),
     (beside(("a", *"123"), KM.replace("Ash", "Elm").replace("Birch", "Oak")), "'Ash', 'Birch'"),
     (beside(("a", *"123"), SHUFFLED), "has no city"),
     (beside(("a", *"123"), osrm([0, 1, 2], shifts=(0, 0.02, 0))), "none of its places is where"),

@@ -43,10 +43,10 @@ def test_each_format(write, text, routes, distance, expected):
 @pytest.mark.parametrize(
     ("more", "message"),
     [
-        ("DEPOT_SECTION\n1\n2\n-1\n", "several depots"),
+        ("DEPOT_SECTION\n1\n2\n-1\n", "no vehicle uses the depot 2"),
         ("BACKHAUL_SECTION\n1 0\n2 1\n3 0\n", "BACKHAUL_SECTION"),
-        ("CAPACITY_SECTION\n1 9\n2 5\n", "CAPACITY_SECTION"),
-        ("RELEASE_TIME_SECTION\n1 0\n2 1\n3 0\n", "RELEASE_TIME_SECTION"),
+        ("CAPACITY_SECTION\n1 9\n2 5\n", "CAPACITY needs one number"),
+        ("VEHICLES_DEPOT_SECTION\n1 1\n2 3\n", "cannot have the node 3"),
     ],
 )
 def test_what_is_not_modelled_is_refused_by_name(write, more, message):

@@ -147,7 +147,7 @@ def test_a_reading_of_times_is_told(read, caplog, table, remark, opening):
     [
         (["opens", "8:00", "8:75"], "line 3: 'Ash': 'opens' .cell D3.: '8:75' is no time of day"),
         (["opens", "8:00", "soon"], "'Ash': .*'soon' is no time"),
-        (["window", "8:00-18:00", "8:00-9:00 and 14:00-15:00"], "several windows"),
+        (["window", "8:00-18:00", "8:00-9:00 and later"], "is no window"),
         (["demand", "", "lots"], "'Ash': 'demand' .*'lots' is not a number"),
         (["demand", "", "-2"], "'Ash': 'demand' .*is negative"),
         (["demand", "", "2 kg", "3 t"], "not in one unit"),

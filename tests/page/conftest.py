@@ -1,7 +1,5 @@
 """Pages in real browsers. All data here is synthetic."""
 
-import shutil
-
 import numpy as np
 import pytest
 
@@ -30,16 +28,6 @@ def plans():
     day["city_names"][1 : len(NAMES) + 1] = NAMES
     prizes = np.where(np.arange(len(day["city_names"])) % 3, np.nan, 5)
     return solve(MOVRP(**day | {"objectives": ["km", "missed", "lateness"], "prizes": prizes}))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if (chromium := shutil.which("chromium")) is None:
-        pytest.skip("chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture

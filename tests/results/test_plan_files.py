@@ -76,7 +76,7 @@ def test_a_workbook_has_real_times_and_names_as_text(saved):
     assert {cell.data_type for cell in columns["place"]} == {"s"}
     arrivals = [cell.value for cell in columns["arrival"][2:4]]
     assert arrivals == [datetime.time(23, 25), datetime.timedelta(days=1, minutes=35)]
-    assert list(book["left out"].values)[1:] == [("007", 9)]
+    assert list(book["left out"].values)[1:] == [("007", 9, "it would fit, at a higher cost")]
 
 
 def test_maps_have_a_route_for_each_vehicle(saved):

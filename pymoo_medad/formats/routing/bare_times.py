@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _EARLIEST_HHMM = 400  # a smaller number is rather minutes
 # Of the latest opening or closing in a plan, and of its usual service
 _ENDS = {"seconds": (2880, np.inf), "minutes": (24, 7200), "hours": (0, 168)}
 _SERVICE = {"seconds": (30, np.inf), "minutes": (1, 240), "hours": (0, 4)}
+PAUSE = {"minutes": (1, 240), "hours": (0, 2), "seconds": (241, np.inf)}
+WORKING_DAY = {"hours": (0, 24), "minutes": (24.5, 1440), "seconds": (1441, np.inf)}
 
 
 def readings_of_ends(
@@ -70,6 +73,11 @@ def readings_of_service(values: np.ndarray, clock: str, unit_of_windows: str | N
         return readings
     days = ["days"] * bool(values.max() < 0.1)
     return list(dict.fromkeys([*days, *fitting, "minutes", clock, "seconds"]))[:3]
+
+
+def readings_within(value: float, ranges: dict[str, Any]) -> list[str]:
+    """For a `PAUSE` or a `WORKING_DAY`."""
+    return [unit for unit, (low, high) in ranges.items() if low <= value <= high] or [*ranges]
 
 
 def in_seconds(values: np.ndarray, unit: Unit) -> np.ndarray:

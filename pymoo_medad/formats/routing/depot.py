@@ -13,7 +13,8 @@ from pymoo_medad.formats.words import words_in
 _DEPOT = "(?:depot|deposito|betriebshof)"
 _BASE = f"(?:{_DEPOT}|warehouse|yard|base|hub|dc|hq|lager|home|start|origin)"
 _SURE = re.compile(rf"(?:main |central |the )?{_DEPOT}(?: \d+| [a-z])?")
-_LIKELY = re.compile(rf"{_BASE}(?: \d+)?|{_DEPOT} (?!road|rd|street|st|lane)\w+")
+_NAMED = re.compile(rf"{_DEPOT} (?!road|rd|street|st|lane)\w+")
+_LIKELY = re.compile(rf"{_BASE}(?: \d+)?|{_NAMED.pattern}")
 _POSSIBLE = re.compile(rf".*\b{_BASE}\b.*")
 _YES = re.compile("yes|y|true|1|x|ja|oui")
 
@@ -23,7 +24,7 @@ def find_depot(stops: Stops, given: str | int | None, first_in_costs: str | None
 
     `first_in_costs` is the place that a table of costs starts with, if no stop is called so.
     """
-    marked = _marked(stops)
+    marked = marked_depots(stops)
     if given is not None:
         return _checks.position("depot", given, stops.places.labels)
     has_order = _has_order(stops)
@@ -51,7 +52,7 @@ def find_depot(stops: Stops, given: str | int | None, first_in_costs: str | None
     names = stops.places.labels
     if candidates:
         listed = _checks.listing([names[row] for row in candidates])
-        cause = f"{listed} all look like depots, but a plan has one, and visits the others"
+        cause = f"{listed} all look like depots, but no table of vehicles says which each uses"
     elif has_order[0]:
         cause = f"the first row, {names[0]!r}, would be the depot, but it has an order"
     else:
@@ -63,11 +64,18 @@ def find_depot(stops: Stops, given: str | int | None, first_in_costs: str | None
     raise stops.source.error(f"{cause}; {remedies}", stops.table.rows[0].line)
 
 
-def _marked(stops: Stops) -> list[int]:
+def called_depots(stops: Stops) -> list[int]:
+    """Rows without an order that are called "Depot", "Depot 2" or "Depot North"."""
+    phrases = [" ".join(words_in(name)) for name in stops.places.labels]
+    is_called = [bool(_SURE.fullmatch(own) or _NAMED.fullmatch(own)) for own in phrases]
+    return np.flatnonzero(is_called & ~_has_order(stops)).tolist()
+
+
+def marked_depots(stops: Stops) -> list[int]:
     """By a column such as "type", or "is depot". A warehouse may be a customer too."""
     has_order = _has_order(stops)
     marked = set()
-    for column in (column for column in stops.table.headed(KIND) if column.role is None):
+    for column in (column for column in stops.table.headed(KIND) if column.role in (None, "depot")):
         phrases = [" ".join(words_in(label)) for label in column.labels]
         pattern = _YES if "depot" in column.heading.casefold() else _SURE
         rows = [row for row, phrase in enumerate(phrases) if pattern.fullmatch(phrase)]
@@ -83,7 +91,7 @@ def _marked(stops: Stops) -> list[int]:
 def _has_order(stops: Stops) -> np.ndarray:
     """For each row, whether it asks for something that only a customer does."""
     demands = stops.rules["demands"]
-    has_order = (demands > 0) | (stops.rules["prizes"] > 0)
+    has_order = (demands.reshape(len(demands), -1) > 0).any(axis=1) | (stops.rules["prizes"] > 0)
     for start, _, _ in stops.rules["shipments"]:
         has_order[start] = True
     return np.asarray(has_order)

@@ -1,17 +1,21 @@
 """What the readers of routing files take and return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.clock import checked_time_unit
 from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.source import FilePath
 from pymoo_medad.formats.units import UNITS, Unit
 
 DISTANCE = "distance"
 DURATION = "duration"
+COST = "cost"
 _SLOWEST = 1e-9
 
 
@@ -27,6 +31,11 @@ class PlanOptions:
     time_unit: str | None = None
     service: str | float | None = None
     depot: str | int | None = None
+    depots: FilePath | None = None
+    fleet: FilePath | None = None
+    breaks: Sequence[str] | str = ()
+    reload: str | bool = False
+    may_miss: bool = False
     given: Mapping[str, Any] = field(default_factory=dict)
     """The keywords of `MOVRP` that stand in place of what the files say."""
     _used_units: set[str] = field(default_factory=set)
@@ -40,6 +49,7 @@ class PlanOptions:
                 raise ValueError(f"the unit of {name!r} must be such as {known}, not {unit!r}")
         if self.speed is not None:
             _checks.number("speed", self.speed, _SLOWEST)
+        self.breaks = [self.breaks] if isinstance(self.breaks, str) else list(self.breaks or ())
         if self.time_unit is not None:
             self.time_unit = checked_time_unit(self.time_unit)
 
@@ -51,6 +61,12 @@ class PlanOptions:
                 return UNITS[name_key(unit)]
         return None
 
+    @property
+    def own_fleet(self) -> list[dict[str, Any]]:
+        """If the user gives the vehicles one by one."""
+        vehicles = self.given.get("vehicles")
+        return vehicles if isinstance(vehicles, list) else []
+
     def check_units_are_used(self) -> None:
         for name in self.units.keys() - self._used_units:
             raise ValueError(f"units: there is no column of times, and no table, called {name!r}")
@@ -58,7 +74,12 @@ class PlanOptions:
 
 @dataclass
 class PlanData:
-    """The tables of costs, and what else the files say, as keywords of `MOVRP`."""
+    """The tables of costs, and what else the files say, as keywords of `MOVRP`.
+
+    A vehicle is a dictionary with the keywords of `Vehicle`.
+    """
 
     costs: CostData
     rules: dict[str, Any] = field(default_factory=dict)
+    priorities: np.ndarray | None = None
+    """If any stop may be missed, what each is worth, with NaN for the usual."""

@@ -1,17 +1,28 @@
 """Which of a file's tables has the stops, and what the rest of the file says of the fleet."""
 
+import re
 from typing import Any
 
 from pymoo_medad import _checks
 from pymoo_medad._checks import name_key
-from pymoo_medad.formats.json_sources.values import is_grid
+from pymoo_medad.formats.contents import Contents
+from pymoo_medad.formats.json_sources.records import flattened
+from pymoo_medad.formats.json_sources.values import is_grid, is_list_of
 from pymoo_medad.formats.options import either, option
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.tables.grid import Grid
-from pymoo_medad.formats.tables.layouts import is_fleet
+from pymoo_medad.formats.tables.depots import is_depots
+from pymoo_medad.formats.tables.grid import Grid, grid_of_records
+from pymoo_medad.formats.tables.layouts import is_fleet, is_titled_fleet
 from pymoo_medad.formats.tables.records import Table
-from pymoo_medad.formats.tables.roles import CAPACITY, SERVICE, STOP_ROLES, Role
+from pymoo_medad.formats.tables.roles import (
+    CAPACITY,
+    SERVICE,
+    STOP_ROLES,
+    VEHICLE_ROLES,
+    Role,
+    axes_in,
+)
 
 _SETTINGS = {
     "capacity": CAPACITY,
@@ -20,10 +31,11 @@ _SETTINGS = {
     "service": SERVICE,
     "speed": Role("speed", "speedkmh"),
 }
+_OF_PEOPLE = re.compile("(?i)driver|fahrer")
 
 
 def _has_rules(table: Table) -> bool:
-    return bool(table.headed(*(role for role in STOP_ROLES if role.name != "day")))
+    return bool(table.headed(*(role for role in STOP_ROLES if role.name not in ("day", "vehicle"))))
 
 
 def words_of(grid: Grid) -> set[str]:
@@ -41,7 +53,6 @@ def table_of_stops(
             raise source.error("it has no sheet of stops to choose")
         return grids[_checks.position("sheet", plan.sheet, titles)]
     tables = [Table(grid) for grid in grids]
-    tables = [table for table in tables if not (table.source.title and is_fleet(table))]
     if len(tables) == 1 and not cost_names:
         return tables[0].grid
     located = [table for table in tables if table.n_axes >= 2]
@@ -60,15 +71,59 @@ def table_of_stops(
     return candidates[0].grid if candidates else None
 
 
+def take_fleets(source: Source, contents: Contents, plan: PlanOptions) -> list[Grid]:
+    """Take the tables of vehicles out of a file's contents."""
+    for key, value in list(contents.settings.items()):
+        records = [value] if isinstance(value, dict) else value
+        if _SETTINGS["vehicles"].rank(key) is not None and is_list_of(dict, records):
+            del contents.settings[key]  # a lone record is no table to JSON's reader
+            contents.grids.append(
+                grid_of_records(source.part("key", key), [*map(flattened, records)])
+            )
+    is_alone = len(contents.grids) + len(contents.costs) == 1
+    fleets = [
+        grid
+        for grid in contents.grids
+        if name_key(grid.source.title) not in ("", name_key(plan.sheet or ""))
+        and not (is_alone or is_depots(grid))
+        and (is_titled_fleet(grid) or (is_fleet(Table(grid)) and Table(grid).n_axes < 2))
+    ]
+    contents.grids = [grid for grid in contents.grids if not any(grid is own for own in fleets)]
+    return fleets
+
+
+def _has_rules_of_vehicles(table: Table) -> bool:
+    has_numbers = any(
+        own.holds_amounts and not axes_in(own.heading)[0] for own in table.columns[1:]
+    )
+    is_a_list = len(table.columns) == 1
+    return bool(
+        table.header and (table.headed(CAPACITY, *VEHICLE_ROLES[1:]) or has_numbers or is_a_list)
+    )
+
+
+def table_of_vehicles(source: Source, fleets: list[Grid]) -> Grid | None:
+    """Mere names and positions say nothing of a fleet. A list of drivers needs capacities."""
+    tables = [own for own in map(Table, fleets) if _has_rules_of_vehicles(own)]
+    tables = [
+        own for own in tables if not _OF_PEOPLE.search(own.source.title) or own.headed(CAPACITY)
+    ]
+    candidates = [own.grid for own in [t for t in tables if t.headed(CAPACITY)] or tables]
+    if len(candidates) > 1:
+        titles = _checks.listing([grid.source.title for grid in candidates])
+        raise source.error(f"{titles} may each hold the vehicles; join them, or keep only one")
+    return next(iter(candidates), None)
+
+
 def refuse_lost_capacity(others: list[Grid], plan: PlanOptions) -> None:
-    """For stops with loads. A table of vehicles is not read, so an option must stand for it."""
+    """For stops with loads. A number of vehicles stands in place of a table of them."""
     for table in map(Table, others if "capacity" not in plan.given else []):
         for column in table.headed(CAPACITY):
             if column.holds_amounts:
                 least = min(column.numbers("load"), default=0)
                 raise table.source.error(
-                    "the vehicles have a capacity, but a table of them is not read; pass "
-                    f"{option('capacity', float(least))} and {option('vehicles', len(table.rows))}"
+                    "the vehicles have a capacity, but others are given in their place; give none, "
+                    f"or pass {option('capacity', float(least))}"
                 )
 
 
@@ -86,6 +141,6 @@ def settings_in(source: Source, keys: dict[str, Any], plan: PlanOptions) -> dict
             settings.setdefault("vehicles", len(value))
             value = value[0]
         if isinstance(value, list | dict):
-            raise source.error(f"{key!r} must be one value, since all vehicles are alike")
+            raise source.error(f"{key!r} must be one value; for vehicles that differ, list them")
         settings[name] = value
     return settings

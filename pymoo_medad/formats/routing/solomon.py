@@ -11,17 +11,13 @@ from pymoo_medad.formats.cost_data import MAX_COORDINATE, Places, straight_lines
 from pymoo_medad.formats.routing.plan_data import DISTANCE, PlanData
 from pymoo_medad.formats.source import Source
 
-_SNIFFED_CHARACTERS = 2000
-_NUMBER = r"[-+]?[0-9]+(?:\.[0-9]*)?"
+SNIFFED_CHARACTERS = 2000
+NUMBER = r"[-+]?[0-9]+(?:\.[0-9]*)?"
 _SOLOMON = re.compile(r"(?im)^[ \t]*VEHICLE\s+NUMBER[ \t]+CAPACITY[ \t]*$")
 _SOLOMON_WORDS = re.compile(r"(?i)VEHICLE|NUMBER\s+CAPACITY|CUSTOMER|CUST\s+NO\..*")
 # The fleet in three numbers, and the depot in nine
 _LI_LIM = re.compile(
-    rf"\s*(?:{_NUMBER}[ \t]+){{2}}{_NUMBER}[ \t]*\n\s*0(?:[ \t]+{_NUMBER}){{8}}[ \t]*\n"
-)
-# Four whole numbers, two for each depot, and the first customer
-_CORDEAU = re.compile(
-    rf"\s*(?:[0-9]+[ \t]+){{3}}[0-9]+\s*\n(?:[ \t]*{_NUMBER}[ \t]+{_NUMBER}[ \t]*\n)+\s*[01]\s"
+    rf"\s*(?:{NUMBER}[ \t]+){{2}}{NUMBER}[ \t]*\n\s*0(?:[ \t]+{NUMBER}){{8}}[ \t]*\n"
 )
 _SOLOMON_COLUMNS = "number, x, y, demand, ready time, due date, service time"
 _LI_LIM_COLUMNS = f"{_SOLOMON_COLUMNS}, pickup, delivery"
@@ -31,24 +27,22 @@ Lines = list[tuple[int, str]]
 
 def read_instance(source: Source) -> PlanData | None:
     """None, for a file of neither kind."""
-    start = source.text[:_SNIFFED_CHARACTERS]
+    start = source.text[:SNIFFED_CHARACTERS]
     if _SOLOMON.search(start):
         return _read_solomon(source, source.text)
-    if _CORDEAU.match(start):
-        raise source.error("this is Cordeau's layout, for several depots or days; a plan has one")
     return _read_li_lim(source, source.text) if _LI_LIM.match(start) else None
 
 
-def _lines(text: str) -> Lines:
+def lines_of(text: str) -> Lines:
     numbered = enumerate(map(str.strip, text.split("\n")), start=1)
     return [(number, line) for number, line in numbered if line]
 
 
-def _numbers(source: Source, lines: Lines, columns: str) -> np.ndarray:
+def numbers_in(source: Source, lines: Lines, columns: str) -> np.ndarray:
     width = len(columns.split(", "))
     for number, line in lines:
         words = line.split()
-        if len(words) != width or not all(re.fullmatch(_NUMBER, word) for word in words):
+        if len(words) != width or not all(re.fullmatch(NUMBER, word) for word in words):
             raise source.error(f"expected {width} numbers: {columns}", number)
     numbers = np.array([line.split() for _, line in lines], dtype=float).reshape(-1, width)
     if (np.abs(numbers) > MAX_COORDINATE).any():
@@ -71,23 +65,23 @@ def _plan_data(source: Source, fleet: np.ndarray, nodes: np.ndarray, lines: Line
 
 
 def _read_solomon(source: Source, text: str) -> PlanData:
-    lines = _lines(text)
+    lines = lines_of(text)
     start = next(k for k, (_, line) in enumerate(lines) if line.upper().startswith("VEHICLE"))
     source.ignore("titles", [line for _, line in lines[:start]])
     lines = [(k, line) for k, line in lines[start:] if not _SOLOMON_WORDS.fullmatch(line)]
     lines = [(k, line) for k, line in lines if not re.fullmatch(r"(?i)VEHICLE\s+NUMBER.*", line)]
     if not lines:
         raise source.error("the vehicles and customers are missing")
-    [fleet] = _numbers(source, lines[:1], "vehicles, capacity")
-    return _plan_data(source, fleet, _numbers(source, lines[1:], _SOLOMON_COLUMNS), lines)
+    [fleet] = numbers_in(source, lines[:1], "vehicles, capacity")
+    return _plan_data(source, fleet, numbers_in(source, lines[1:], _SOLOMON_COLUMNS), lines)
 
 
 def _read_li_lim(source: Source, text: str) -> PlanData:
-    lines = _lines(text)
-    [fleet] = _numbers(source, lines[:1], "vehicles, capacity, speed")
+    lines = lines_of(text)
+    [fleet] = numbers_in(source, lines[:1], "vehicles, capacity, speed")
     if fleet[2] not in (0, 1):  # the published files have either, and mean 1
         raise source.error(f"a speed of {fleet[2]:g} is not supported, only 1", lines[0][0])
-    nodes = _numbers(source, lines[1:], _LI_LIM_COLUMNS)
+    nodes = numbers_in(source, lines[1:], _LI_LIM_COLUMNS)
     data = _plan_data(source, fleet, nodes, lines)
     amounts = data.rules.pop("demands")
     pickups, deliveries = nodes[:, 7:].T

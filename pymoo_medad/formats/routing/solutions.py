@@ -1,14 +1,10 @@
-"""Files of one plan: itineraries, and libraries' solutions, whose places go by position."""
+"""Libraries' solutions, whose places go by position."""
 
 import re
 
 from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.spreadsheet import unguarded
-from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid
 from pymoo_medad.formats.tsplib.document import Document
 
-LEFT_OUT = "left out"
-"""In an itinerary, the vehicle of a stop that none serves."""
 _SNIFFED_CHARACTERS = 2000
 _ROUTE = re.compile(r"(?im)^[ \t]*Route[ \t]*#?[ \t]*[0-9]+[ \t]*:")
 _COST = re.compile(r"(?i)\s*cost\W+([0-9]+\.?[0-9]*)\s*")
@@ -53,30 +49,6 @@ def _read_oplib(source: Source) -> tuple[list[list[int]], float | None]:
         raise document.error(_SEQUENCE, "a route must be the numbers of its stops")
     cost = document.number("ROUTE_COST") if "ROUTE_COST" in document.values else None
     return [[int(node) - 1 for node in nodes[1:]]], cost
-
-
-def read_itinerary(grid: Grid) -> dict[str, list[str | None]] | None:
-    """Each vehicle's places in the order of the rows, with None for a break.
-
-    For a table of another kind it gives None.
-    """
-    text = str if grid.source.title else unguarded
-    for start, header in enumerate(grid.rows[:MAX_TITLE_ROWS]):
-        headings = [str(cell).casefold() for cell in header.cells]
-        if {"vehicle", "place"} <= set(headings):
-            routes: dict[str, list[str | None]] = {}
-            vehicle = ""
-            for row in grid.rows[start + 1 :]:
-                cells = {
-                    heading: text(row.label(k)) for k, heading in reversed([*enumerate(headings)])
-                }
-                vehicle = cells["vehicle"] or vehicle
-                is_break = cells.get("task", "").casefold() == "break"
-                if is_break or cells["place"]:
-                    routes.setdefault(vehicle, []).append(None if is_break else cells["place"])
-            routes.pop(LEFT_OUT, None)
-            return routes
-    return None
 
 
 def write_solution(routes: list[list[int]], cost: float) -> bytes:

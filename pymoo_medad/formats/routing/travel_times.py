@@ -18,10 +18,17 @@ _LIKE_A_LENGTH = re.compile(r"(?i)dist|length|entfernung|strecke|afstand")
 _LONGEST_USUAL_LEG = 12  # in hours; with more, a table is rather in metres than in km
 
 
-def completed(source: Source, data: CostData, plan: PlanOptions) -> CostData:
-    """Each table's unit is what an option says, or its cells or heading, or else its name."""
+def completed(
+    source: Source, data: CostData, plan: PlanOptions, speeds: np.ndarray | None = None
+) -> CostData:
+    """Each table's unit is what an option says, or its cells or heading, or else its name.
+
+    The first of the vehicles' own `speeds` serves if there are no travel times and no other.
+    """
     units = [plan.unit_of(own.name) or own.unit or unit_in(own.name) for own in data.tables]
     data = replace(data, tables=[own._replace(unit=unit) for own, unit in zip(data.tables, units)])
+    if speeds is not None and plan.speed is None and not has_travel_times(data):
+        plan.speed = next(iter(speeds[np.isfinite(speeds)].tolist()), None)
     return data if plan.speed is None else _with_durations(source, data, plan, plan.speed)
 
 
@@ -31,17 +38,26 @@ def _kind(table: CostTable) -> str | None:
     return "time" if _LIKE_A_TIME.search(table.name) else None
 
 
+def has_travel_times(data: CostData) -> bool:
+    return any(_kind(table) == "time" for table in data.tables)
+
+
+def tables_of_lengths(data: CostData) -> list[CostTable]:
+    """The surest first. Without any, the only table whose unit is unknown stands in."""
+    unknown = [table for table in data.tables if _kind(table) is None]
+    lengths = [table for table in data.tables if _kind(table) == "length"]
+    lengths += [table for table in unknown if _LIKE_A_LENGTH.search(table.name)]
+    return lengths or unknown * (len(unknown) == 1)
+
+
 def _with_durations(source: Source, data: CostData, plan: PlanOptions, speed: float) -> CostData:
     """With a table of travel times, from the first table of lengths."""
     for table in (table for table in data.tables if _kind(table) == "time"):
         raise ValueError(f"a speed is for costs without travel times, but {table.name!r} has them")
-    unknown = [table for table in data.tables if table.unit is None]
-    lengths = [table for table in data.tables if _kind(table) == "length"]
-    lengths += [table for table in unknown if _LIKE_A_LENGTH.search(table.name)]
-    if not lengths and len(unknown) != 1:
-        ways = either("units", [{table.name: "km"} for table in unknown])
+    if not tables_of_lengths(data):
+        ways = either("units", [{own.name: "km"} for own in data.tables if own.unit is None])
         raise source.error("a speed needs a table of distances" + (ways and f"; {ways}"))
-    table = (lengths or unknown)[0]
+    table = tables_of_lengths(data)[0]
     if table.unit is None:
         legs = table.matrix[0][np.isfinite(table.matrix[0])]
         if np.median(legs) > _LONGEST_USUAL_LEG * speed:
@@ -71,18 +87,22 @@ def find_clock(data: CostData, plan: PlanOptions) -> tuple[CostTable | None, str
     return candidates[0], plan.time_unit or time_unit_of(candidates[0].unit)
 
 
-def no_clock(data: CostData) -> str:
-    """What to say when times need a table of travel times, and `find_clock` has none."""
+def no_time(data: CostData, clock: CostTable | None, whose: str) -> str:
+    """What to say when times need the table and the unit that `find_clock` could not tell."""
+    return f"the {whose} have times, but {_no_clock(data) if clock is None else _no_unit(clock)}"
+
+
+def _no_clock(data: CostData) -> str:
     names = [table.name for table in data.tables if _kind(table) in ("time", None)]
     ways = [f"pass {option('travel_time', name)}" for name in names]
-    if not any(_kind(table) == "time" for table in data.tables):
+    if not has_travel_times(data):
         ways.append(f"give a speed in km/h, as in {option('speed', 40)}")
     cause = f"none of {_checks.listing(data.names)} is sure to be travel times"
-    return f"the stops have times, but {cause}; {'; or '.join(ways)}"
+    return f"{cause}; {'; or '.join(ways)}"
 
 
-def no_unit(table: CostTable) -> str:
+def _no_unit(table: CostTable) -> str:
     ways = [f"pass {option('time_unit', unit)}" for unit in ("minutes", "seconds", "hours")]
     if _kind(table) is None:
         ways.append(f"if it has distances, give a speed, as in {option('speed', 40)}")
-    return f"the stops have times, but the unit of {table.name!r} is unknown; {'; or '.join(ways)}"
+    return f"the unit of {table.name!r} is unknown; {'; or '.join(ways)}"

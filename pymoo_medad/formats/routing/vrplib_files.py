@@ -1,4 +1,4 @@
-"""Routing problems in TSPLIB's syntax: VRPLIB's CVRP and VRPTW, OPLib's OP, and SOP.
+"""Routing problems in TSPLIB's syntax: VRPLIB's, OPLib's OP, and SOP.
 
 The `vrplib` package passes over what it does not know and checks no node numbers, so these go
 through our own reader of that syntax.
@@ -10,16 +10,29 @@ from typing import Any
 import numpy as np
 
 from pymoo_medad.formats.options import option
+from pymoo_medad.formats.routing import vrplib_fleets
 from pymoo_medad.formats.routing.plan_data import DISTANCE, PlanData
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tsplib.document import Document
 from pymoo_medad.formats.tsplib.instances import costs_in
 
 _TYPES = ("CVRP", "DCVRP", "VRP", "ACVRP", "VRPTW", "CVRPTW", "OP", "SOP", "TSP", "ATSP")
+_OF_FLEETS = (
+    "HFVRP",
+    "HVRP",
+    "MDVRP",
+    "MDVRPTW",
+    "SDVRP",
+    "SDVRPTW",
+    "MTVRP",
+    "MTVRPTW",
+    "MTVRPTWR",
+)
 _KEYWORDS = {
     *("VEHICLES", "CAPACITY", "SERVICE_TIME", "DISTANCE", "COST_LIMIT", "TSPSOL"),
     *("DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION", "DEPOT_SECTION"),
-    "NODE_SCORE_SECTION",
+    *("NODE_SCORE_SECTION", "RELEASE_TIME_SECTION"),
+    *vrplib_fleets.KEYWORDS,
 }
 _ONE_VEHICLE = ("OP", "SOP", "TSP", "ATSP")
 _DECIMAL = re.compile(r"[0-9]+\.[0-9]*[1-9][0-9]*")
@@ -27,7 +40,7 @@ _MUST_FOLLOW = -1  # in row i and column j of an SOP's matrix: j comes before i
 
 
 def read_vrplib(source: Source) -> PlanData:
-    document = Document(source, _TYPES, _KEYWORDS)
+    document = Document(source, _TYPES + _OF_FLEETS, _KEYWORDS)
     kind = document.values.get("TYPE", "CVRP")
     n = int(document.require("DIMENSION"))
     for section in ("FIXED_EDGES_SECTION", "TOUR_SECTION"):
@@ -35,27 +48,37 @@ def read_vrplib(source: Source) -> PlanData:
             raise document.error(section, f"{section} is not supported in a plan")
     if kind == "SOP":
         _drop_size_of_matrix(document, n)
-    rounding = source.options.rounding
-    # The best known values of Solomon's windows count exact distances. So do those of the sets
-    # whose comment is that value, with decimals.
-    has_decimal_value = _DECIMAL.fullmatch(document.values.get("COMMENT", "")) is not None
-    is_exact = has_decimal_value or "TIME_WINDOW_SECTION" in document.sections
-    if rounding is True and is_exact and document.values.get("EDGE_WEIGHT_TYPE") == "EUC_2D":
-        source.remark(f"its distances are exact; to round, pass {option('rounding', 'nearest')}")
-        rounding = False
-    costs = costs_in(document, rounding, DISTANCE)
+    costs = costs_in(document, _rounding(document), DISTANCE)
 
     rules = _columns(document, n) | _limits(document)
-    rules["depot"] = _depot(document, n)
+    depots = _depots(document, n)
+    rules["depot"] = depots[0]
     rules["vehicles"] = 1 if kind in _ONE_VEHICLE else n - 1
     if "VEHICLES" in document.values:
         rules["vehicles"] = _whole_number(document, "VEHICLES")
-    if "CAPACITY" in document.values:
+    if vrplib_fleets.has_fleet(document) or len(depots) > 1:
+        rules |= vrplib_fleets.read_fleet(document, n, rules["vehicles"], depots)
+    elif "CAPACITY" in document.values:
         rules["capacity"] = document.number("CAPACITY")
     if kind == "SOP":
         rules |= _order(costs.tables[0].matrix)
     source.ignore("fields", sorted(document.values.keys() & {"TSPSOL"}))
     return PlanData(costs, rules)
+
+
+def _rounding(document: Document) -> bool | str:
+    """As each library's best known values count, whatever its files say."""
+    source = document.source
+    if source.options.rounding is not True or document.values.get("EDGE_WEIGHT_TYPE") != "EUC_2D":
+        return source.options.rounding
+    if "RELEASE_TIME_SECTION" in document.sections:
+        source.remark(f"its distances are cut to one decimal; or pass {option('rounding', False)}")
+        return "dimacs"
+    is_exact = _DECIMAL.fullmatch(document.values.get("COMMENT", "")) is not None
+    is_exact |= "TIME_WINDOW_SECTION" in document.sections or vrplib_fleets.has_fleet(document)
+    if is_exact:
+        source.remark(f"its distances are exact; to round, pass {option('rounding', 'nearest')}")
+    return not is_exact
 
 
 def _whole_number(document: Document, key: str) -> int:
@@ -72,7 +95,12 @@ def _columns(document: Document, n: int) -> dict[str, Any]:
         if "SERVICE_TIME_SECTION" in document.sections:
             raise document.error("SERVICE_TIME", "SERVICE_TIME contradicts SERVICE_TIME_SECTION")
         rules["service"] = document.number("SERVICE_TIME")
-    single = {"DEMAND": "demands", "SERVICE_TIME": "service", "NODE_SCORE": "prizes"}
+    single = {
+        "DEMAND": "demands",
+        "SERVICE_TIME": "service",
+        "NODE_SCORE": "prizes",
+        "RELEASE_TIME": "releases",
+    }
     for name, keyword in single.items():
         if f"{name}_SECTION" in document.sections:
             rules[keyword] = document.points(f"{name}_SECTION", n, 1, "number")[:, 0]
@@ -96,16 +124,12 @@ def _limits(document: Document) -> dict[str, Any]:
     return {"limits": limits}
 
 
-def _depot(document: Document, n: int) -> int:
+def _depots(document: Document, n: int) -> list[int]:
     section = "DEPOT_SECTION"
-    if section not in document.sections:
-        return 0
-    nodes = document.listed(section)
-    if len(nodes) > 1:
-        raise document.error(section, f"several depots are not supported; it has {len(nodes)}")
-    if len(nodes) == 0 or nodes[0] not in range(1, n + 1):
-        raise document.error(section, f"{section} must hold one of the nodes 1 to {n}")
-    return int(nodes[0]) - 1
+    nodes = document.listed(section).tolist() if section in document.sections else [1]
+    if not nodes or any(node not in range(1, n + 1) for node in nodes):
+        raise document.error(section, f"{section} must hold some of the nodes 1 to {n}")
+    return [int(node) - 1 for node in nodes]
 
 
 def _drop_size_of_matrix(document: Document, n: int) -> None:

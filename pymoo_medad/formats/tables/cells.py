@@ -20,6 +20,8 @@ NUMBER = {
 INFINITY = re.compile(r"(?i)\+?(inf|infinity|∞)")
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none"}
 _ERROR = re.compile(r"#(N/[AD]|NV|BEZUG|[A-Z¡¿/0_]{3,12}[!?]|#{2,})|Err:[0-9]{3}")
+_YES = "yes y true 1 x ✓ ja oui si sí".split()
+_NO = "no n false 0 nein non".split()
 _LARGEST_WHOLE = 1e300
 
 
@@ -59,6 +61,12 @@ def is_blank(cell: Cell) -> bool:
 def is_no_cost(cell: Cell) -> bool:
     """Among costs, a cross is a blank too."""
     return is_blank(cell) or cell in ("x", "X")
+
+
+def yes_or_no(cell: Cell) -> bool | None:
+    """None, if it is neither."""
+    word = str(cell).casefold()
+    return word in _YES if word in (*_YES, *_NO) else None
 
 
 def error_in(cell: Cell) -> str | None:

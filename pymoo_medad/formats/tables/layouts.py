@@ -52,10 +52,14 @@ def places_in(grid: Grid, gives_costs: bool) -> Places | None:
     return places if places.names or places.maps else None
 
 
+def is_titled_fleet(grid: Grid) -> bool:
+    return _FLEET.search(grid.source.title) is not None
+
+
 def is_fleet(table: Table) -> bool:
     """Whether its rows are vehicles or drivers, which may have names and positions too."""
     has_only_capacity = bool(table.headed(CAPACITY)) and not table.headed(DEMAND)
-    return _FLEET.search(table.source.title) is not None or has_only_capacity
+    return is_titled_fleet(table.grid) or has_only_capacity
 
 
 def unknown_layout(grid: Grid) -> FormatError:

@@ -9,7 +9,7 @@ import numpy as np
 from pymoo_medad import _checks
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.source import Fault
-from pymoo_medad.formats.tables.cells import Cell, error_in, is_blank, is_number
+from pymoo_medad.formats.tables.cells import Cell, error_in, is_blank, is_number, yes_or_no
 from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid, Row
 from pymoo_medad.formats.tables.numbers import read_numbers
 from pymoo_medad.formats.tables.quantities import is_amount, is_word
@@ -61,6 +61,10 @@ class Column:
     def holds_times(self) -> bool:
         """Whether most of its cells are clock times, or windows of them."""
         return 2 * sum(map(has_clock_time, self.sample)) > len(self.sample)
+
+    @property
+    def holds_yes_or_no(self) -> bool:
+        return all(yes_or_no(cell) is not None for cell in self.sample)
 
     def texts(self) -> list[str]:
         """The labels, of which none may be a spreadsheet's error."""
@@ -207,12 +211,12 @@ class Table:
     def refuse_faults(self) -> None:
         self.source.refuse(self._faults, filter(None, self._advice))
 
-    def finish(self) -> None:
+    def finish(self, fate: str = "") -> None:
         """Raise all faults, or else list what was not read."""
         self.refuse_faults()
         self.grid.ignore("titles, notes and totals", self.above + self.outside)
-        unread = [column for column in self.columns if column.role in (None, "ignore")]
-        self.source.ignore("columns", [column.title for column in unread if column.sample])
+        unread = [own for own in self.columns if own.role in (None, "ignore", "outranked")]
+        self.source.ignore("columns", [column.title for column in unread if column.sample], fate)
 
 
 def _amounts_in(row: Row) -> list[bool]:

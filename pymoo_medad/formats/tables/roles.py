@@ -57,6 +57,7 @@ NUMBER = Role(
     _PLACE,
 )
 ADDRESS = Role("address", "addresse adresse anschrift", "address", f"{_PLACE} street full")
+POSTAL = Role("street", "strasse postcode postalcode zip zipcode plz city town ort country")
 NAMING = (NAME, NUMBER, ADDRESS)
 POSITION = Role("position", "location coordinate coord gps wkt geometry point pos")
 FROM = Role("from", "source origin fromcity cityfrom", "from origin", f"{_PLACE} id name")
@@ -116,6 +117,21 @@ STOP_ROLES = (
         "sendto goesto destination to liefernan lieferungan ziel destino",
     ),
     Role("amount", "shipmentamount shipmentsize shipmentquantity shipamount shipquantity shipped"),
+    Role("release", "releasetime released releasedate goodsready freigabe"),
+    Role("priority", "prio importance prioritat priorite prioridad"),
+    Role(
+        "needs",
+        "need skill requirement equipment anforderung competence",
+        "skill equipment",
+        "need needed required requires vehicle special",
+    ),
+    Role(
+        "vehicle",
+        "vehicletype driver van truck fahrzeug fahrer vehicule vehiculo",
+        "vehicle",
+        "assigned fixed required only name id no number",
+    ),
+    Role("usual", "", "usual regular preferred", "vehicle driver van truck"),
     Role("day", "date weekday deliverydate deliveryday datum lieferdatum liefertag"),
 )
 DEMAND, SHIP_TO, SERVICE = (
@@ -123,11 +139,58 @@ DEMAND, SHIP_TO, SERVICE = (
     for name in ("demand", "ship to", "service")
 )
 KIND = Role("type", "kind role category depot isdepot typ", "type", _PLACE)
-PICKUP = Role("pickup", "pickup return collect collection emptie backhaul", "pickup", "kg qty cage")
+PICKUP = Role(
+    "pickup",
+    "return collect collection emptie backhaul",
+    "pickup pick return collect collection empty empties backhaul abholung leergut retour",
+    "up to qty quantity amount",
+)
 CAPACITY = Role(
-    "capacity", "capacitie payload maxload", "capacity capacities", "vehicle van max kg"
+    "capacity",
+    "capacitie payload maxload",
+    "capacity capacities cap payload kapazitat nutzlast capacite capacidad capacita capaciteit",
+    "vehicle van max kg",
 )
 NOTE = Role("note", "comment remark instruction description info phone tel email status bemerkung")
+
+_VEHICLE = "vehicle van truck driver"
+_DEPOT = "at depot location place yard site point"
+_SHIFT = "shift work working time day driver available"
+_BREAK = "break lunch pause rest"
+VEHICLE_ROLES = (
+    Role(
+        "label",
+        "name vehicle vehicletype van truck driver drivername fahrzeug fahrer vehicule vehiculo "
+        "nom nombre bezeichnung registration reg plate numberplate licenseplate licenceplate "
+        "kennzeichen id vehicleid type kind model description",
+    ),
+    Role("count", "number quantity qty howmany vehicles anzahl numavailable", "count", _VEHICLE),
+    Role("available", "active inuse use inservice working today verfugbar"),
+    Role(
+        "start",
+        "from origin home base yard standort depart",
+        "start starting depot",
+        f"{_DEPOT} from home",
+    ),
+    Role("end", "to destination returnto ende ziel arrivee", "end ending finish", _DEPOT),
+    Role("returns", "return returntodepot returntostart roundtrip closed"),
+    Role(
+        "shift",
+        "hour workinghour workhour workingtime availability window timewindow schicht arbeitszeit "
+        "shifttime shifthour horaire turno",
+    ),
+    Role("shift start", "von beginn", "start begin from opens earliest leave departure", _SHIFT),
+    Role("shift end", "bi", "end finish to until closes latest back", f"{_SHIFT} by return"),
+    Role("break", "", _BREAK, "length duration time"),
+    Role("break window", "", "window between slot at", f"{_BREAK} time"),
+    Role("break start", "", "start from earliest after begin", f"{_BREAK} window time"),
+    Role("break end", "", "end to until latest by before", f"{_BREAK} window time start"),
+    Role("skills", "skill equipment feature capabilitie has ausstattung competence"),
+    Role("reloads", "mayreload canreload nachladen", "reload refill", _DEPOT),
+    Role("reload time", "reload reloadduration reloadingtime refilltime turnaround turnaroundtime"),
+    Role("speed", "kmh kph mph geschwindigkeit vitesse", "speed", "average avg kmh kph mph"),
+    Role("profile", "mode travelmode routingprofile"),
+)
 
 
 def _axes(**synonyms: str) -> dict[str, str]:
@@ -181,7 +244,7 @@ def located(fields: dict[str, Any], lon: object, lat: object) -> dict[str, Any]:
 
 @lru_cache(maxsize=4096)
 def is_known(heading: str) -> bool:
-    roles = (*NAMING, FROM, TO, *STOP_ROLES, KIND, CAPACITY, NOTE)
+    roles = (*NAMING, FROM, TO, *STOP_ROLES, KIND, CAPACITY, NOTE, *VEHICLE_ROLES)
     return bool(axes_in(heading)[0]) or any(role.rank(heading) is not None for role in roles)
 
 

@@ -1,7 +1,8 @@
 """Giving each column of a table at most one of some declared roles."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from pymoo_medad import _checks
 from pymoo_medad.formats.options import either, option
@@ -9,18 +10,30 @@ from pymoo_medad.formats.tables.records import Column, Table
 from pymoo_medad.formats.tables.roles import Role
 
 IGNORE = "ignore"
+OUTRANKED = "outranked"
+"""The role of a column whose own has gone to another."""
 
 
 def how_to_name(role: str, column: Column) -> str:
     return option("columns", {role: column.title})
 
 
-def claim_stated(table: Table, names: Sequence[str]) -> dict[str, Column | None]:
+def leaving_out(column: Column) -> str:
+    return f"to leave the column out, pass {how_to_name(IGNORE, column)}"
+
+
+def role_key(given: object) -> str:
+    return _checks.name_key(re.sub("[-_]", " ", str(given)))
+
+
+def claim_stated(
+    table: Table, names: Sequence[str], columns: Mapping[str, Any]
+) -> dict[str, Column | None]:
     """The roles that `columns=` gives. None stands for one that it takes away."""
     stated: dict[str, Column | None] = {}
     known = [*names, IGNORE]
-    for given, headings in table.source.options.columns.items():
-        role = known[_checks.position("columns", re.sub("[-_]", " ", str(given)), known)]
+    for given, headings in columns.items():
+        role = known[_checks.position("columns", role_key(given), known)]
         for heading in headings if isinstance(headings, list | tuple) else [headings]:
             column = None if heading in (None, "") else table.chosen(f"the {role}", heading)
             stated[role] = column
@@ -46,7 +59,7 @@ def claim(
         named_so = [column for column in columns if role.rank(column.heading) == 0]
         if role.name in stated or named_so:
             for column in columns:
-                column.role = IGNORE
+                column.role = OUTRANKED
         if role.name in stated:
             continue
         best, *others = named_so or columns
@@ -57,4 +70,20 @@ def claim(
             raise table.source.error(cause, table.line)
         best.role = role.name
         claimed[role.name] = best
+    return claimed
+
+
+def claim_numbered(
+    table: Table, roles: Sequence[Role], fits: Callable[[Column, Role], bool]
+) -> dict[str, Column]:
+    """Headings such as "window 2" give the role "window 2". Number 1 gives the plain role."""
+    claimed: dict[str, Column] = {}
+    for column in table.unclaimed:
+        if len(numbers := re.findall("[0-9]+", column.heading)) == 1 and len(numbers[0]) == 1:
+            plain = re.sub("[0-9]", " ", column.heading)
+            for role in (r for r in roles if r.rank(plain) is not None and fits(column, r)):
+                name = f"{role.name} {numbers[0]}".removesuffix(" 1")
+                if name not in claimed and column.role is None:
+                    column.role = name
+                    claimed[name] = column
     return claimed

@@ -30,6 +30,11 @@ _TIME = re.compile(
 _NAMED_TIMES = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 _ANY_TIME = {"any", "any time", "anytime", "all day", "always", "24h", "24 h", "24/7"}
 _BETWEEN = re.compile(r" ?(?:[-–—−~/]|\.\.) ?| (?:to|until|till|and|bis|à|a|al|tot) ")
+_BETWEEN_WINDOWS = [
+    re.compile(pattern)
+    for pattern in (r"\n", r"(?i)[;&|\n]|, | \+ | (?:and|or|und|oder|et|ou|y) ", "[,;]", "/")
+]
+_MOST_WINDOWS = 20
 _ONLY_CLOSING = re.compile(r"(?:before|by|until|till|bis|vor|avant|<=?|≤|[-–—]) ?(.+)")
 _ONLY_OPENING = re.compile(r"(?:after|from|ab|nach|après|>=?|≥) ?(.+)|(.+?) ?[-–—]")
 _OPENING_WORD = re.compile(r"^(?:from|between|von|de|van) ")
@@ -86,8 +91,8 @@ def is_date(cell: Cell) -> bool:
 def has_clock_time(cell: Cell) -> bool:
     """As a time, or in a window."""
     with suppress(ValueError):
-        return bool(moment_of(cell) or any(map(moment_of, ends_of_window(str(cell)))))
-    return len(re.findall(r"\b[0-9]{1,2}:[0-9]{2} ?[-–]", str(cell))) > 1  # several windows
+        return bool(moment_of(cell) or any(map(moment_of, windows_in(str(cell))[0])))
+    return False
 
 
 def means_any_time(text: str) -> bool:
@@ -113,11 +118,18 @@ def ends_of_window(text: str) -> tuple[str, str]:
         return "", match[1]
     if (match := _ONLY_OPENING.fullmatch(plain)) and _is_time(match[1] or match[2]):
         return match[1] or match[2], ""
-    if len(_BETWEEN.findall(whole)) > 1 and re.search("[,;&+/]| and | or ", whole):
-        raise ValueError(f"{text!r} looks like several windows, but a stop has one")
     raise ValueError(
         f"{text!r} is no window such as '8:00 - 12:30', 'before 12:30' or 'after 8:00'"
     )
+
+
+def windows_in(text: str) -> list[tuple[str, str]]:
+    """The ends of each of a cell's windows."""
+    for separator in _BETWEEN_WINDOWS:
+        with suppress(ValueError):
+            parts = filter(str.strip, separator.split(text[: _MOST_WINDOWS * _LONGEST]))
+            return [ends_of_window(part) for part in parts] or [ends_of_window(text)]
+    return [ends_of_window(text)]
 
 
 def _sharing_words(opening: str, closing: str) -> tuple[str, str]:

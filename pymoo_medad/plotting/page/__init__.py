@@ -83,8 +83,10 @@ def make_page(
     limits: np.ndarray,
     choice: Choice | None,
     path: str | PathLike[str] | None,
+    checked: np.ndarray | None = None,
 ) -> Page:
     content = page_content(result, problem, limits, choice)
+    content["checked"] = None if checked is None else checked.tolist()
     content["stem"] = "" if path is None else Path(path).stem
     kind = content["kind"]
     scripts = [_part(f"{name}.js") for name in (*_SHARED_SCRIPTS, kind, "page")]

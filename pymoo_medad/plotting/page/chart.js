@@ -12,15 +12,16 @@ const axisTitle = (k) =>
 
 // From an objective's values to pixels, with a little room at both ends
 function scaleOf(k, from, to) {
-  const room = 0.06 * (highs[k] - lows[k] || Math.abs(highs[k]) || 1);
-  const [low, high] = [lows[k] - room, highs[k] + room];
+  const [first, last] = shownRange(k);
+  const room = 0.06 * (last - first || Math.abs(last) || 1);
+  const [low, high] = [first - room, last + room];
   return { low, high, pixel: (value) => from + ((to - from) * (value - low)) / (high - low) };
 }
 
 function ticksOf(k, count) {
   const { scale } = objectives[k];
   const { low, high } = scaleOf(k, 0, 1);
-  const size = roundStep(k, count);
+  const size = roundStep(k, count, shownRange(k));
   const first = Math.ceil((low * scale) / size);
   const length = Math.floor((high * scale) / size) - first + 1;
   const amounts = Array.from({ length }, (_, n) => tidy((first + n) * size));
@@ -51,6 +52,15 @@ function landmarkLabels(pointOf, frame) {
     const y2 = clamp(point.y, box.y - box.height / 2, box.y + box.height / 2);
     return [shape("line", { class: "leader", x1: point.x, y1: point.y, x2, y2 }), labelIn(box, text)];
   });
+}
+
+// A diamond for the plan that was checked, with its label on the side that has room
+function checkedMark({ x, y }, middle) {
+  const isLeft = x < middle.x;
+  return [
+    shape("path", { id: "checked", d: `M${x} ${y - 9}l9 9l-9 9l-9 -9z` }),
+    shape("text", { class: isLeft ? "first" : "end", x: x + (isLeft ? 14 : -14), y }, "Checked plan"),
+  ];
 }
 
 function drawChart() {
@@ -93,6 +103,7 @@ function drawChart() {
     ...allRows.filter((row) => !within.has(row)).map((row) => circle(row, { class: "beyond", r: 2 })),
     ...[...within].map(dot),
     ...(within.size > 0 ? [circle(chosenRow(), { id: "ring", r: 9 })] : []),
+    ...(content.checked ? checkedMark({ x: xOf(content.checked[across]), y: yOf(content.checked[up]) }, middle) : []),
   );
 }
 

@@ -4,6 +4,7 @@ const lows = objectives.map((_, k) => least(F.map((f) => f[k])));
 const highs = objectives.map((_, k) => most(F.map((f) => f[k])));
 const ROUND_MINUTES = [1 / 60, 1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720];
 
+const shownRange = (k) => [Math.min(lows[k], content.checked?.[k] ?? Infinity), Math.max(highs[k], content.checked?.[k] ?? -Infinity)];
 const isTime = (k) => objectives[k].unit === "min";
 const tidy = (value) => Number(value.toPrecision(15));
 const roundUp = (value) => Math.ceil(value - 1e-8);
@@ -43,9 +44,9 @@ function valueText(value, k, round = roundUp) {
 }
 
 // The roundest step that parts an objective's range into at most so many, in the unit shown
-function roundStep(k, count) {
+function roundStep(k, count, [low, high] = [lows[k], highs[k]]) {
   const { scale, isWhole } = objectives[k];
-  const span = highs[k] - lows[k] || Math.abs(highs[k]) || 1;
+  const span = high - low || Math.abs(high) || 1;
   const wanted = Math.max(span / count, isWhole ? 1 : 0) * scale;
   const power = 10 ** Math.floor(Math.log10(wanted));
   const decimal = [1, 2, 5, 10].map((factor) => tidy(factor * power));

@@ -22,7 +22,8 @@ function drawParallel() {
   $("parallel").style.height = `${axisHeight(objectives.length - 1) + AXIS_MARGIN.bottom}px`;
   sizeOf($("parallel"));
   const scales = objectives.map((_, k) => parallelScale(k));
-  const lineOf = (row) => pathThrough(scales.map(({ pixel }, k) => ({ x: pixel(F[row][k]), y: axisHeight(k) })));
+  const through = (f) => pathThrough(scales.map(({ pixel }, k) => ({ x: pixel(f[k]), y: axisHeight(k) })));
+  const lineOf = (row) => through(F[row]);
   const within = new Set(rowsWithin(state.limits));
   const opacity = clamp(30 / within.size, 0.06, 0.8);
   const axis = ({ left, right, handle }, k) => {
@@ -38,6 +39,7 @@ function drawParallel() {
     shape("path", { class: "outside", d: allRows.filter((row) => !within.has(row)).map(lineOf).join("") }),
     ...[...within].map((row) => shape("path", { class: "inside", "stroke-opacity": opacity, d: lineOf(row) })),
     ...(within.size > 0 ? [shape("path", { class: "chosen", d: lineOf(chosenRow()) })] : []),
+    ...(content.checked ? [shape("path", { class: "checked", d: through(content.checked) })] : []),
     ...scales.flatMap(axis),
   );
 }

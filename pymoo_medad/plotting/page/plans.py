@@ -9,11 +9,11 @@ from pymoo.core.problem import Problem
 from pymoo_medad.formats import gpx
 from pymoo_medad.formats.clock import SECONDS_IN, clock_text, tick_step
 from pymoo_medad.formats.planned_routes import PlannedRoute, labels_in_use
-from pymoo_medad.formats.routing.solutions import LEFT_OUT
+from pymoo_medad.formats.routing.itineraries import LEFT_OUT
 from pymoo_medad.formats.spreadsheet import Value
 from pymoo_medad.plotting.style import vehicle_colour
 from pymoo_medad.problems.routing.evaluation import walked_routes
-from pymoo_medad.problems.routing.journeys import Journey, journey_of, key_of, title_of
+from pymoo_medad.problems.routing.journeys import Journey, journey_of, key_of, tick_of, title_of
 from pymoo_medad.problems.routing.movrp import checked_instance
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.results.itineraries import (
@@ -37,7 +37,7 @@ def plans_content(problem: Problem, X: np.ndarray) -> dict[str, Any]:
     plans: list[list[int]] = []
     for x in X:
         plans.append([])
-        for walked in walked_routes(instance.network, x):
+        for walked in walked_routes(instance.network, x, tick=tick_of(instance)):
             plans[-1].append(numbers.setdefault(repr(walked.route), len(journeys)))
             if plans[-1][-1] == len(journeys):
                 journeys.append(journey_of(instance, "", walked))
@@ -65,9 +65,9 @@ def _vehicles(rules: Rules, kind: int, most: int) -> list[dict[str, str]]:
     labels = labels_in_use(rules.outlines, [PlannedRoute(kind, [])] * min(vehicle.count, most))
     return [
         {
-            "title": title_of(vehicle, label),
+            "title": title_of(label),
             "cell": _csv_line([key_of(vehicle, label)]),
-            "gpxTitle": gpx.route_start(title_of(vehicle, label)),
+            "gpxTitle": gpx.route_start(title_of(label)),
         }
         for label in labels
     ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from pymoo_medad import _checks
 from pymoo_medad.formats.clock import checked_time_unit, clock_text, time_unit_of
+from pymoo_medad.formats.planned_routes import VehicleOutline, names_of
 from pymoo_medad.formats.units import unit_in
 from pymoo_medad.problems.costs import LARGEST_COST
 from pymoo_medad.problems.routing.faults import Faults
@@ -177,7 +178,8 @@ class Places:
         return {stop: own for stop, own in skills.items() if own}
 
     def usual(self, what: str, given: Any) -> dict[int, str]:
-        known = list(dict.fromkeys(own.name for own in self._fleet if own.name is not None))
+        outlines = [VehicleOutline(own.name, own.count, own.start, own.end) for own in self._fleet]
+        known = list(dict.fromkeys(name for names in names_of(outlines) for name in names))
         if not known:
             raise ValueError(f"{what} needs vehicles with names")
         faults = Faults()
@@ -191,6 +193,12 @@ class Places:
         }
         faults.refuse()
         return usual
+
+    def details(self, what: str, given: Any) -> dict[int, dict[str, str]]:
+        keyed = self._keyed(what, given)
+        if keyed is None or not all(isinstance(own, Mapping) for own in keyed.values()):
+            raise TypeError(f"{what} must be such as {{'Dairy': {{'phone': '555 0100'}}}}")
+        return {p: {str(key): str(text) for key, text in own.items()} for p, own in keyed.items()}
 
     def _by_stop(self, what: str, given: Any) -> dict[int, Any]:
         if (keyed := self._keyed(what, given)) is None:

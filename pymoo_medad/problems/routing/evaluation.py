@@ -21,6 +21,7 @@ from pymoo_medad.problems.routing.measures import (
     UNRESTED,
     UNSERVED,
     VEHICLES,
+    WORK,
     load_cost,
     total,
 )
@@ -107,9 +108,12 @@ def measure(network: Network, plans: np.ndarray, wanted: Iterable[int] | None = 
 
 
 def walked_routes(
-    network: Network, plan: np.ndarray, wanted: Iterable[int] | None = None
+    network: Network, plan: np.ndarray, wanted: Iterable[int] | None = None, tick: float = 0.0
 ) -> Iterator[Walked]:
-    """Those of a checked permutation, by kind of vehicle, and else in their order."""
+    """Those of a checked permutation, by kind of vehicle, and else in their order.
+
+    With a `tick`, the times are for the latest departure, rounded down to so many units.
+    """
     encoding = network.encoding
     n_measures = len(network.units)
     wanted = range(n_measures) if wanted is None else [*wanted, UNRESTED, load_cost(0)]
@@ -125,10 +129,14 @@ def walked_routes(
             turns = np.argsort(encoding.break_orders[kind, : network.breaks.counts[kind]])
             legs = [None if leg == NONE else leg for leg in walker.taken[turns].tolist()]
             route = PlannedRoute(kind, walker.places[1:n_legs].tolist(), legs)
+            totals = walker.totals.copy()
+            if tick > 0:
+                latest = walker.times["start"][n_legs] - totals[WORK]
+                walker.put_off_to[0] = latest // tick * tick
+                measure_plans(network, walker, plans, first, rows)
+                walker.put_off_to[0] = -np.inf
             times, loads = (own[: n_legs + 1].copy() for own in (walker.times, walker.loads))
-            yield Walked(
-                route, walker.totals.copy(), times, loads, walker.break_starts[turns].tolist()
-            )
+            yield Walked(route, totals, times, loads, walker.break_starts[turns].tolist())
 
 
 def decode(network: Network, plan: np.ndarray) -> list[PlannedRoute]:

@@ -17,12 +17,16 @@ from pymoo_medad.problems.routing.measures import (
 from pymoo_medad.problems.routing.rules import Rules
 
 
+class UnservableError(ValueError):
+    """Some stops fit no vehicle."""
+
+
 def check_rules(rules: Rules) -> None:
     if causes := [*_senseless_measures(rules), *_senseless_clock(rules)]:
         raise ValueError("; ".join(causes))
     causes = list(_senseless_ties(rules))
     if obstacles.rules_out_a_plan(rules):
-        causes.append(str(obstacles.why_impossible(rules)))
+        raise UnservableError("; ".join([*causes, str(obstacles.why_impossible(rules))]))
     if causes:
         raise ValueError("; ".join(causes))
 

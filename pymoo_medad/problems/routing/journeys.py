@@ -5,10 +5,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pymoo_medad.formats.clock import SECONDS_IN
 from pymoo_medad.formats.planned_routes import PlannedRoute, labels_in_use
 from pymoo_medad.problems.routing.evaluation import Walked, walked_routes
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import LATENESS, WORK
+from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.vehicle import VehicleType
 
 NO_PLACE = -1
@@ -31,6 +33,8 @@ class Call(NamedTuple):
     lateness: float
     load: np.ndarray
     """Of each kind, on leaving."""
+    unloaded: np.ndarray
+    collected: np.ndarray
 
     @property
     def late_span(self) -> tuple[float, float]:
@@ -56,7 +60,7 @@ class Journey(NamedTuple):
 
     @property
     def title(self) -> str:
-        return title_of(self.vehicle, self.label)
+        return title_of(self.label)
 
     @property
     def key(self) -> int | str:
@@ -72,17 +76,30 @@ class Journey(NamedTuple):
         return np.asarray(np.max([call.load for call in self.calls], axis=0))
 
 
-def title_of(vehicle: VehicleType, label: str) -> str:
-    return f"Vehicle {label}" if vehicle.name is None else label
+def title_of(label: str) -> str:
+    return f"Vehicle {label}" if label.isdecimal() else label
 
 
 def key_of(vehicle: VehicleType, label: str) -> int | str:
-    return int(label) if vehicle.name is None else label
+    return int(label) if vehicle.name is None and label.isdecimal() else label
 
 
-def journeys_of(instance: RoutingInstance, plan: np.ndarray) -> list[Journey]:
+def tick_of(instance: RoutingInstance, seconds: int = 60) -> float:
+    """What `walked_routes` rounds a departure to, for the times that drivers are told."""
+    rules = instance.rules
+    if not rules.leaves_late:
+        return 0.0
+    if rules.time_unit is None:
+        return 1.0
+    return max(seconds * instance.network.units[WORK] / SECONDS_IN[rules.time_unit], 1.0)
+
+
+def journeys_of(
+    instance: RoutingInstance, plan: np.ndarray, tick: float | None = None
+) -> list[Journey]:
     """Of a checked permutation."""
-    walks = list(walked_routes(instance.network, plan))
+    tick = tick_of(instance) if tick is None else tick
+    walks = list(walked_routes(instance.network, plan, tick=tick))
     labels = labels_in_use(instance.rules.outlines, [walked.route for walked in walks])
     return [journey_of(instance, label, walked) for label, walked in zip(labels, walks)]
 
@@ -105,7 +122,10 @@ def journey_of(instance: RoutingInstance, label: str, walked: Walked) -> Journey
             begins = begins if np.isfinite(calls[leg].departure) else math.inf
             earliest, latest, length = vehicle.breaks[k]
             times = begins, 0.0, begins, begins + length, earliest, latest, 0.0
-            calls.insert(leg + 1, Call("break", NO_PLACE, *times, calls[leg].load))
+            nothing = np.zeros(rules.n_loads)
+            calls.insert(
+                leg + 1, Call("break", NO_PLACE, *times, calls[leg].load, nothing, nothing)
+            )
             legs = np.insert(legs, leg + 1, 0.0, axis=1)
 
     values = (walked.totals / units).tolist()
@@ -152,7 +172,17 @@ def _calls_at_places(
     if vehicle.end is not None:
         tasks[-1] = "end"
         loads[-1] = loads[-2]
-    return list(map(Call, tasks, path, *times.tolist(), loads))
+    goods = _goods(instance.rules, path, tasks, loads)
+    return list(map(Call, tasks, path, *times.tolist(), loads, *goods))
+
+
+def _goods(rules: Rules, path: list[int], tasks: list[Task], loads: np.ndarray) -> np.ndarray:
+    """What is unloaded at each call, and what is taken on. A depot gets all that is on board."""
+    goods = rules.handled[:, path]
+    for k in (k for k, task in enumerate(tasks) if task != "stop"):
+        goods[0, k] = loads[k - 1] * (k > 0)
+        goods[1, k] = loads[k] * (tasks[k] != "end")
+    return goods
 
 
 def timetable(instance: RoutingInstance, plan: np.ndarray) -> np.recarray:
@@ -173,7 +203,7 @@ def timetable(instance: RoutingInstance, plan: np.ndarray) -> np.recarray:
             *c.load,
             *[own.title, c.task][: len(words)],
         )
-        for k, own in enumerate(journeys_of(instance, plan))
+        for k, own in enumerate(journeys_of(instance, plan, tick=0.0))
         for c in own.calls
         if c.task not in ("start", "end")
     ]

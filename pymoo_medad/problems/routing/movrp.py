@@ -21,7 +21,7 @@ from pymoo_medad.problems.routing import encoding, evaluation, journeys
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import MAKESPAN, WORK, parts_of
 from pymoo_medad.problems.routing.plan_arguments import checked_routes
-from pymoo_medad.problems.routing.reading import keywords_from_files
+from pymoo_medad.problems.routing.reading import day_from_files
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.stating import stated_rules
 from pymoo_medad.problems.routing.vehicle import Vehicle
@@ -88,6 +88,11 @@ class MOVRP(Problem):
         docs/measures.md.
     limits
         The most that some measures may be, by name.
+    load_names, details
+        For itineraries: what each kind of load is called, and by stop, texts such as
+        `{"phone": "555 0100"}`. No saved front or page of one has the details.
+    vroom
+        What `from_files` keeps of VROOM's input, to follow its rules and to answer it.
     city_names, coordinates, lon_lat, cost_units
         As in `MOTSP`. `coordinates` may also be one (n, 2) array.
     **kwargs
@@ -116,6 +121,8 @@ class MOVRP(Problem):
     skills: Mapping[int, tuple[str, ...]] | None = None
     usual: Mapping[int, str] | None = None
     route_measures: Mapping[str, Callable[[Any], float]] | None = None
+    load_names: tuple[str, ...] | None = None
+    details: Mapping[int, Mapping[str, str]] | None = None
 
     def __init__(
         self,
@@ -141,6 +148,9 @@ class MOVRP(Problem):
         prizes: PerStop | None = None,
         route_measures: Mapping[str, Callable[[Any], float]] | None = None,
         limits: Mapping[str, float] | None = None,
+        load_names: Sequence[str] | None = None,
+        details: Mapping[City, Mapping[str, str]] | None = None,
+        vroom: Mapping[str, Any] | None = None,
         city_names: Sequence[str] | None = None,
         coordinates: ArrayLike | Sequence[ArrayLike | None] | None = None,
         lon_lat: ArrayLike | None = None,
@@ -173,12 +183,17 @@ class MOVRP(Problem):
         stops: FilePath,
         costs: Sequence[FilePath] | FilePath = (),
         *,
+        depots: FilePath | None = None,
+        fleet: FilePath | None = None,
         objectives: Sequence[str] | str | None = None,
         columns: Mapping[str, str | int | list[str] | None] | None = None,
         units: Mapping[str, str] | None = None,
         sheet: str | None = None,
         speed: float | None = None,
         shift: str | None = None,
+        breaks: Sequence[str] | str = (),
+        reload: str | bool = False,
+        allow_missed: bool = False,
         rounding: bool | str = True,
         encoding: str | None = None,
         decimal: str | None = None,
@@ -192,16 +207,17 @@ class MOVRP(Problem):
         Parameters
         ----------
         stops
-            A table with a row for each stop, as CSV, xlsx or JSON. Or a file of VRPLIB, Solomon,
-            Li and Lim, OPLib or TSPLIB.
+            A table with a row for each stop, as CSV, xlsx or JSON. Or VROOM's input, or a file of
+            VRPLIB, Solomon, Cordeau, Li and Lim, OPLib or TSPLIB.
         costs
             Any files that `MOTSP.from_files` reads. Without them, "distance" is a straight line.
+        depots, fleet
+            Tables of the depots and of the vehicles, unless they are sheets beside the stops.
         objectives
             By default the two measures that the data suggests.
         columns
-            The heading of each role whose column cannot be told, or None to leave it out. The
-            roles are "name", "demand", "opens", "closes", "window", "service", "prize", "after",
-            "ship to" and "amount". "ignore" takes a list of headings.
+            The heading of each role whose column cannot be told, or None to leave it out.
+            "ignore" takes a list of headings.
         units
             The unit of a column of times, or of a table of costs, by its name: "seconds",
             "minutes", "hours", "days", "clock" for 830 or 8.30, "m", "km" or "miles".
@@ -211,11 +227,18 @@ class MOVRP(Problem):
             In km/h. It adds the table "duration" to costs without travel times.
         shift
             The depot's window, such as "8:00" or "8:00 - 17:00", in place of the table's.
+        breaks
+            For vehicles that have none, such as "30 min 11:30-13:00".
+        reload
+            True lets them reload where they start, and "20 min" says how long that takes.
+        allow_missed
+            Makes every stop optional, at its priority or 1, and "missed" an objective.
         rounding, encoding, decimal, place_columns, coordinate_columns, no_road
             As in `MOTSP.from_files`.
         **kwargs
             As in `MOVRP`, in place of what the files say. One `service` is for the stops that have
-            none. It and the limits of times may be written as "15 min" or "8 h".
+            none. It and the limits of times may be written as "15 min" or "8 h". `capacity` may be
+            a dictionary by the stops' headings.
 
         Returns
         -------
@@ -239,8 +262,18 @@ class MOVRP(Problem):
             no_road=no_road,
             columns=columns or {},
         )
-        plan = PlanOptions(sheet, speed, shift, units or {})
-        return cls(**keywords_from_files(stops, costs, options, plan, objectives, kwargs))
+        plan = PlanOptions(
+            sheet,
+            speed,
+            shift,
+            units or {},
+            depots=depots,
+            fleet=fleet,
+            breaks=breaks,
+            reload=reload,
+            may_miss=allow_missed,
+        )
+        return cls(**day_from_files(stops, costs, options, plan, objectives, kwargs).stated)
 
     def _adopt_rules(self) -> None:
         for value in self._rules.values():

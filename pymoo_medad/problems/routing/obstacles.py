@@ -8,7 +8,7 @@ from pymoo_medad._checks import listing
 from pymoo_medad.problems.routing import relations
 from pymoo_medad.problems.routing.bounding import Alone, passes
 from pymoo_medad.problems.routing.measures import MAKESPAN, SPREAD, WORK, length, parts_of
-from pymoo_medad.problems.routing.rules import Rules, load_text
+from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.vehicle import VehicleType
 
 _MOST_SPELT_OUT = 200
@@ -26,16 +26,11 @@ def _unskilled(rules: Rules, vehicle: VehicleType) -> Causes:
 
 
 def _too_heavy(rules: Rules, vehicle: VehicleType) -> Causes:
-    arriving = rules.deliveries.copy()
-    leaving = rules.collections.copy()
-    for source, target, amount in rules.all_shipments:
-        leaving[source] += amount
-        arriving[target] += amount
-    loads = np.maximum(arriving, leaving)
+    loads = rules.handled.max(axis=0)
     is_heavy = passes(loads, vehicle.capacity).max(axis=1)
     return {
-        stop: f"{rules.city_names[stop]!r} needs a load of {load_text(loads[stop])}, which is "
-        f"above the capacity of {load_text(vehicle.capacity)}"
+        stop: f"{rules.city_names[stop]!r} needs a load of {rules.goods_text(loads[stop])}, "
+        f"which is above the capacity of {rules.goods_text(vehicle.capacity)}"
         for stop in rules.stops[is_heavy[rules.stops]].tolist()
     }
 

@@ -42,7 +42,8 @@ def _route(given: Any, rules: Rules) -> PlannedRoute:
     kind = _kind(who, rules)
     visits = [stop_position("routes", stop, rules.city_names) for stop in stops]
     _check_reloads(visits, kind, rules)
-    return PlannedRoute(kind, visits, _breaks(legs or (), visits, rules.fleet[kind]))
+    pinned = legs if legs and rules.vroom is None else ()
+    return PlannedRoute(kind, visits, _breaks(pinned, visits, rules.fleet[kind]))
 
 
 def _kind(who: Any, rules: Rules) -> int:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,21 +13,59 @@ from pymoo_medad import _checks
 from pymoo_medad.formats.clock import SECONDS_IN
 from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.routing.files import read_plan_files
-from pymoo_medad.formats.routing.plan_data import PlanOptions
+from pymoo_medad.formats.routing.fleets import other_depots
+from pymoo_medad.formats.routing.plan_data import PlanData, PlanOptions
 from pymoo_medad.formats.source import LOGGER, FilePath
 from pymoo_medad.formats.tables.times import seconds_of
 from pymoo_medad.problems.routing.arguments import check_depot_has_no_load
-from pymoo_medad.problems.routing.vehicle_arguments import measures_of
+from pymoo_medad.problems.routing.rules import rate_names
+from pymoo_medad.problems.routing.vehicle import Vehicle
+from pymoo_medad.problems.routing.vehicle_arguments import as_vehicles, measures_of
 
 
-def keywords_from_files(
+class Day(NamedTuple):
+    """The keywords of `MOVRP`, and apart from them the prizes that let any stop be missed."""
+
+    keywords: dict[str, Any]
+    prizes: np.ndarray | None = None
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        if self.prizes is None:
+            return self.keywords
+        more = [] if self.counts("missed") else ["missed"]
+        return self.keywords | {"prizes": self.prizes, "objectives": [*self.objectives, *more]}
+
+    @property
+    def objectives(self) -> list[str]:
+        named = self.keywords["objectives"]
+        return [named] if isinstance(named, str) else list(named)
+
+    def counts(self, measure: str) -> bool:
+        named = [*self.objectives, *self.keywords.get("limits", {})]
+        return measure in (_checks.name_key(str(name)) for name in named)
+
+    def lenient(self, priorities: np.ndarray | float = 1.0) -> "Day":
+        """A stop keeps any prize of its own."""
+        names = self.keywords["city_names"]
+        own = self.keywords.get("prizes")
+        if isinstance(own, Mapping):
+            by_row = {_checks.position("prizes", stop, names): prize for stop, prize in own.items()}
+            own = [by_row.get(row) for row in range(len(names))]
+        prizes = np.broadcast_to(np.asarray(own, dtype=float), len(names))
+        return self._replace(
+            prizes=np.where(np.isnan(prizes), np.nan_to_num(priorities, nan=1.0), prizes)
+        )
+
+
+def day_from_files(
     stops: FilePath,
     costs: Sequence[FilePath] | FilePath,
     options: Options,
     plan: PlanOptions,
     objectives: Sequence[str] | str | None,
     given: Mapping[str, Any],
-) -> dict[str, Any]:
+) -> Day:
     """What is `given` stands in place of what the files say. Limits are added to theirs."""
     if not isinstance(stops, str | PathLike):
         raise TypeError(f"stops must be the path of one file, not {stops!r}; costs come second")
@@ -38,6 +76,10 @@ def keywords_from_files(
     in_force = {name: own for name, own in given.items() if own is not None}
     if np.array_equal(in_force.get("capacity", 0), np.inf):
         del in_force["capacity"]
+    if not isinstance(given.pop("vehicles", None), Real | None):
+        in_force["vehicles"] = as_records(in_force["vehicles"])
+    if isinstance(given.get("capacity"), Mapping):
+        del given["capacity"]
     plan = replace(plan, **for_reader, given=in_force)
     cost_paths = [costs] if isinstance(costs, str | PathLike) else list(costs or [])
     data = read_plan_files(stops, cost_paths, replace(options, sizes=_checks.PLAN_SIZES), plan)
@@ -50,15 +92,36 @@ def keywords_from_files(
         "coordinates": [table.coordinates for table in data.costs.tables],
         "lon_lat": data.costs.places.lon_lat,
         "cost_units": data.costs.units,
-        **data.rules,
+        **_by_position(data),
         **given,
     }
     keywords["limits"] = data.rules.get("limits", {}) | limits_in_units(
         keywords, given.get("limits")
     )
     keywords["objectives"] = suggested_objectives(keywords) if objectives is None else objectives
+    if "demands" in given and "load_names" not in given:
+        keywords["load_names"] = None
     _check_the_ends(stops, data.rules, keywords)
-    return keywords
+    if data.priorities is None and not plan.may_miss:
+        return Day(keywords)
+    return Day(keywords).lenient(1.0 if data.priorities is None else data.priorities)
+
+
+def as_records(vehicles: Any) -> list[dict[str, Any]]:
+    return [dict(vars(vehicle)) for vehicle in as_vehicles(vehicles)]
+
+
+def _by_position(data: PlanData) -> dict[str, Any]:
+    """So that they hold whatever the user calls the places."""
+    rules = dict(data.rules)
+    rows = {name: row for row, name in enumerate(data.costs.places.labels)}
+    for key in ("skills", "usual", "details"):
+        rules[key] = {
+            rows.get(stop, stop): own for stop, own in (rules.get(key) or {}).items() if own
+        } or None
+    if isinstance(rules["vehicles"], list):
+        rules["vehicles"] = [Vehicle(**own) for own in rules["vehicles"]]
+    return rules
 
 
 def limits_in_units(keywords: Mapping[str, Any], given: Any) -> dict[str, float]:
@@ -86,20 +149,31 @@ def limits_in_units(keywords: Mapping[str, Any], given: Any) -> dict[str, float]
 
 
 def suggested_objectives(keywords: Mapping[str, Any]) -> list[str]:
-    """The distance, against what it is most likely to be traded for."""
+    """The vehicles' rates, or else the distance, against what it is most likely traded for."""
     tables = list(keywords["costs"])
     clock = keywords.get("travel_time")
     main = next((name for name in tables if name != clock), tables[0])
     prizes = keywords.get("prizes")
     has_windows = keywords.get("windows") is not None
+    vehicles = keywords.get("vehicles", 1)
+    fleet = (
+        [Vehicle(count=int(vehicles))]
+        if isinstance(vehicles, int | np.integer)
+        else as_vehicles(vehicles)
+    )
+    first, *more = rate_names([own.rates or {} for own in fleet]) or [main]
     if isinstance(prizes, Mapping) or _at_stops(prizes, keywords, np.nan).any():
-        return [main, "missed"]
-    if keywords.get("vehicles", 1) != 1:
+        return [first, "missed"]
+    if more:
+        return [first, more[0]]
+    if sum(own.count for own in fleet) != 1:
         # A driver's work is the service as well as the driving.
         has_service = _at_stops(keywords.get("service"), keywords, 0).any() and clock is not None
         balance = "makespan" if has_service else f"longest {clock or main}"
-        return [main, "vehicles" if has_windows else balance]
-    return [main, "lateness"] if has_windows else tables[:2]
+        return [first, "vehicles" if has_windows and first == main else balance]
+    if keywords.get("vroom"):  # whose windows are hard
+        return [first, "makespan"]
+    return [first, "lateness"] if has_windows else tables[:2] if first == main else [first]
 
 
 def _at_stops(values: Any, keywords: Mapping[str, Any], nothing: float) -> np.ndarray:
@@ -121,16 +195,20 @@ def _check_the_ends(
     if keywords.get("last") is not None:
         ends.append(_checks.position("last", keywords["last"], names))
     demands = in_files.get("demands")
-    has_capacity = keywords.get("capacity") is not None
-    if ends[-1] != ends[0] and demands is keywords.get("demands") and has_capacity:
-        check_depot_has_no_load(
-            "demand", names[ends[-1]], demands is not None and demands[ends[-1]]
-        )
+    fleet = keywords["vehicles"] if isinstance(keywords["vehicles"], list) else []
+    has_capacity = keywords.get("capacity") is not None or any(
+        own.capacity is not None for own in fleet
+    )
+    places = (place for own in fleet for place in (own.start, *other_depots(vars(own))))
+    ends += [_checks.position("a route's end", own, names) for own in places if own is not None]
+    if has_capacity and demands is keywords.get("demands") and demands is not None:
+        for end in (end for end in ends if end != ends[0] or fleet):
+            check_depot_has_no_load("demand", names[end], demands[end])
     for what, keyword in (("demand", "demands"), ("prize", "prizes")):
         values = in_files.get(keyword)
         if not isinstance(values, np.ndarray):
             continue
-        for name in (names[end] for end in ends if values[end] > 0):
+        for name in (names[end] for end in dict.fromkeys(ends) if np.any(values[end] > 0)):
             LOGGER.info(
                 "%s: the %s of %r is no part of a route, which ends there", path, what, name
             )

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymoo_medad.formats.clock import amount_text, clock_text, duration_text
-from pymoo_medad.formats.planned_routes import VehicleOutline
+from pymoo_medad.formats.planned_routes import VehicleOutline, names_of
 from pymoo_medad.problems.routing import measures
-from pymoo_medad.problems.routing.measures import LATENESS, MeasureTable, parts_of, total
+from pymoo_medad.problems.routing.measures import LATENESS, WORK, MeasureTable, parts_of, total
 from pymoo_medad.problems.routing.vehicle import ALL_DAY, Vehicle, VehicleType, vehicle_word
 
 
@@ -52,6 +52,9 @@ class Rules:
     skills: dict[int, tuple[str, ...]] = field(default_factory=dict)
     usual: dict[int, str] = field(default_factory=dict)
     route_measures: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    load_names: tuple[str, ...] = ()
+    details: dict[int, dict[str, str]] = field(default_factory=dict)
+    vroom: dict[str, Any] | None = None
 
     # Vehicles and places
 
@@ -89,6 +92,13 @@ class Rules:
 
     def vehicle_word(self, kind: int) -> str:
         return vehicle_word(self.fleet[kind].name, kind)
+
+    def is_change(self, kind: int, stop: int) -> bool:
+        return stop in self.usual and self.usual[stop] not in self._vehicle_names[kind]
+
+    @cached_property
+    def _vehicle_names(self) -> list[list[str]]:
+        return names_of(self.outlines)
 
     @cached_property
     def depots(self) -> list[int]:
@@ -133,6 +143,15 @@ class Rules:
         is_shipping = any(shipment.amount.any() for shipment in self.all_shipments)
         return bool(self.demands.any() or self.collections.any()) or is_shipping
 
+    @cached_property
+    def handled(self) -> np.ndarray:
+        """(2, places, kinds): what is unloaded at each stop, and what is collected."""
+        goods = np.array([self.deliveries, self.collections])
+        for source, target, amount in self.all_shipments:
+            goods[0, target] += amount
+            goods[1, source] += amount
+        return goods
+
     @property
     def has_reloads(self) -> bool:
         return any(vehicle.reloads for vehicle in self.fleet)
@@ -145,6 +164,15 @@ class Rules:
         n = len(self.city_names)
         windows = np.tile([0.0, np.inf], (n, 1)) if self.windows is None else self.windows
         return windows.reshape(n, -1, 2)
+
+    @property
+    def setups(self) -> np.ndarray:
+        """Times before the service, which a vehicle saves if it was at that site already."""
+        return np.array(self.vroom["setups"]) if self.vroom else np.zeros(len(self.city_names))
+
+    @property
+    def sites(self) -> np.ndarray:
+        return np.array(self.vroom["sites"]) if self.vroom else np.arange(len(self.city_names))
 
     def drives_of(self, vehicle: VehicleType) -> np.ndarray:
         return vehicle.tables[self.table_names.index(str(self.travel_time))]
@@ -176,6 +204,11 @@ class Rules:
     def has_timetable(self) -> bool:
         """Whether the clock counts time, as against running on the only table by default."""
         return self.travel_time is not None and (self.has_times or self.time_unit is not None)
+
+    @property
+    def leaves_late(self) -> bool:
+        """Whether waiting costs something, so that drivers are told their latest departure."""
+        return self.has_timetable and (WORK in self.measured or self.vroom is not None)
 
     def may_be_late(self, vehicle: VehicleType) -> bool:
         """Whether something counts its lateness."""
@@ -250,6 +283,20 @@ class Rules:
         return bounds | {table.criteria[name]: limit for name, limit in self.limits.items()}
 
     # In words
+
+    def load_heading(self, word: str, kind: int) -> str:
+        """Such as "unload kg"."""
+        if self.n_loads == 1:
+            return word
+        return f"{word} {self.load_names[kind] if self.load_names else kind + 1}"
+
+    def goods_text(self, amounts: Any, kind: int | None = None) -> str:
+        """Such as "57 kg, 2 cages", without the kinds of which there is none; or of one kind."""
+        if not self.load_names:
+            return load_text(amounts)
+        names = self.load_names if kind is None else [self.load_names[kind]]
+        named = zip(np.atleast_1d(amounts).tolist(), names)
+        return ", ".join(f"{amount_text(own)} {name}" for own, name in named if own) or "0"
 
     def time_text(self, time: float) -> str:
         return clock_text(time, self.time_unit, with_seconds=True)

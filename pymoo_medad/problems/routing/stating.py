@@ -62,8 +62,25 @@ def stated_rules(given: Mapping[str, Any]) -> dict[str, Any]:
         )
     faults.refuse()
     values["demands"] = _with_all_kinds(values, fleet, given["demands"] is not None)
+    if given["load_names"] is not None:
+        values["load_names"] = _load_names(given["load_names"], np.size(values["demands"][0]))
+    if given["vroom"] is not None:
+        values["vroom"] = _vroom(given["vroom"], len(names))
     check_rules(Rules(**values))
     return values
+
+
+def _load_names(given: Any, n_loads: int) -> tuple[str, ...]:
+    names = tuple(map(str, arguments.listed("load_names", given, "names")))
+    if len(names) != n_loads:
+        raise ValueError(f"load_names must have a name for each of {n_loads} kinds of load")
+    return names
+
+
+def _vroom(given: Any, n_places: int) -> dict[str, Any]:
+    if not isinstance(given, Mapping) or len(given.get("sites", ())) != n_places:
+        raise TypeError("vroom is set by MOVRP.from_files, for VROOM's input")
+    return dict(given)
 
 
 def _tables(
@@ -96,6 +113,7 @@ def _of_places(
         "releases": places.amounts,
         "skills": places.skills,
         "usual": places.usual,
+        "details": places.details,
     }
     for name, read in optional.items():
         if given[name] is not None:

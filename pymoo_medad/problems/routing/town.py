@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from pymoo_medad.formats.distances import euclidean, pairwise
+from pymoo_medad.problems.routing.vehicle import Vehicle
 
 Point = tuple[float, float]
 
@@ -51,6 +52,8 @@ _LARGEST_DEMAND = 6
 _SERVICE_MINUTES = (5, 10, 15)
 _VEHICLES = 5
 _CAPACITY = 90
+_BIKE_MINUTES_PER_KM = 4
+_WAGE_PER_MINUTE = 0.4
 
 
 def delivery_day() -> dict[str, Any]:
@@ -81,6 +84,32 @@ def delivery_day() -> dict[str, Any]:
         "time_unit": "minutes",
         "windows": 60 * windows,
         "service": rng.choice(_SERVICE_MINUTES, n),
+    }
+
+
+def mixed_day() -> dict[str, Any]:
+    """The same stops, for vans, an electric van and cargo bikes."""
+    day = delivery_day()
+    fleet = [
+        Vehicle("Van", 3, capacity=_CAPACITY, rates=_rates(45, 0.3, 0.25)),
+        Vehicle("Electric van", capacity=60, rates=_rates(80, 0.1, 0.05)),
+        Vehicle(
+            "Cargo bike",
+            2,
+            capacity=24,
+            reloads=["Yard"],
+            reload_time=10,
+            costs={"minutes": (day["costs"]["km"] * _BIKE_MINUTES_PER_KM).round(1)},
+            rates=_rates(25, 0.05, 0.01),
+        ),
+    ]
+    return day | {"objectives": ["money", "co2"], "vehicles": fleet}
+
+
+def _rates(per_day: float, per_km: float, co2: float) -> dict[str, dict[str, float]]:
+    return {
+        "money": {"vehicles": per_day, "km": per_km, "work": _WAGE_PER_MINUTE},
+        "co2": {"km": co2},
     }
 
 

@@ -128,7 +128,10 @@ def _breaks(what: str, given: Any, shift: Sequence[float]) -> tuple[tuple[float,
     spans = arguments.as_floats(what, arguments.listed(what, given, "(earliest, latest, length)"))
     if spans.size == 0:
         return ()
-    if spans.shape[1:] != (3,) or not (np.abs(spans) <= LARGEST_COST).all():
+    if (
+        spans.shape[1:] != (3,)
+        or not ((np.abs(spans) <= LARGEST_COST) | (spans == [np.nan, np.inf, np.nan])).all()
+    ):
         raise ValueError(f"{what} must be a list of (earliest, latest, length), not {given!r}")
     if len(spans) > _MOST_BREAKS:
         raise ValueError(f"{what}: a vehicle may have up to {_MOST_BREAKS}, not {len(spans)}")

@@ -136,7 +136,7 @@ class RoutingSearch:
                 episode = self._planner.polishing(n_iterations, rng)
                 stretches.append((episode, n_iterations, episode.progress))
         n_annealed = len(stretches)
-        if self._n_generations == 0 and len(self.archive) == 0:
+        if self._n_generations == 0:
             stretches.append((self._planner.within_the_rules(rng), 0, 0.0))
         self._n_generations += 1
         with alarm(generation.budget.deadline) as halt:

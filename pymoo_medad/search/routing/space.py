@@ -112,6 +112,8 @@ def _needs_trials(instance: RoutingInstance) -> bool:
     load_costs = map(measures.load_cost, range(len(rules.table_names)))
     if instance.measured & {UNRESTED, measures.SCATTER, measures.MISLOADED, *load_costs}:
         return True
+    if rules.setups.any():
+        return True
     may_jump = rules.releases is not None or rules.spans.shape[1] > 1
     return may_jump and bool(instance.measured & {WORK, MAKESPAN})
 
@@ -163,5 +165,6 @@ def space_of(instance: RoutingInstance, ties: Ties, guide: int) -> SearchSpace:
         depends_on_order=not (only_adds_up and network.loads.only_falls),
         needs_trials=needs_trials,
         pins_breaks=rules.has_breaks
+        and rules.vroom is None
         and bool(rules.measured & {LATENESS, MAKESPAN, WORK, *rules.written}),
     )

@@ -22,6 +22,7 @@ class Breaks(NamedTuple):
 
     spans: np.ndarray
     counts: np.ndarray
+    follow_vroom: bool
 
 
 class Leg(NamedTuple):
@@ -39,7 +40,7 @@ def breaks_of(rules: Rules, units: np.ndarray) -> Breaks:
         for k, own in enumerate(sorted(vehicle.breaks)):
             times = zip(own, (False, True, False))
             spans[kind, k] = tuple(counted(time, units[LATENESS], is_end) for time, is_end in times)
-    return Breaks(spans, counts)
+    return Breaks(spans, counts, rules.vroom is not None)
 
 
 @inlined

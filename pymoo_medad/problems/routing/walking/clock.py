@@ -1,4 +1,4 @@
-"""Time at one place: windows, service, reloading, releases and shifts."""
+"""Time at one place: windows, service, setup, reloading, releases and shifts."""
 
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ _PLACE = np.dtype(
         ("closes", float),  # for good
         ("service", float),
         ("release", float),
+        ("setup", float),
+        ("site", int),
         ("is_stop", int),
     ]
 )
@@ -47,7 +49,7 @@ class Service(NamedTuple):
 def time_units(rules: Rules, tables: list[np.ndarray]) -> float:
     of_vehicles = [np.r_[own.shift, own.reload_time, np.ravel(own.breaks)] for own in rules.fleet]
     releases = 0.0 if rules.releases is None else rules.releases
-    others = rules.spans.ravel(), rules.service, releases, np.concatenate(of_vehicles)
+    others = rules.spans.ravel(), rules.service, rules.setups, releases, np.concatenate(of_vehicles)
     return units_per_one(*tables, *others)
 
 
@@ -59,6 +61,8 @@ def clock_of(rules: Rules, units: np.ndarray) -> Clock:
     places["opens"], places["first_closes"] = windows[:, 0].T
     places["closes"] = windows[:, -1, 1]
     places["service"][:-1] = counted(rules.service, unit)
+    places["setup"][:-1] = counted(rules.setups, unit)
+    places["site"][:-1] = rules.sites
     places["release"] = -np.inf
     if rules.releases is not None:
         places["release"][:-1] = np.fmax(counted(rules.releases, unit), -np.inf)
@@ -84,7 +88,7 @@ def note_releases(clock: Clock, walker: Walker, n_legs: int) -> None:
 
 @inlined
 def departure(clock: Clock, walker: Walker, vehicle: int) -> Service:
-    leaves = max(clock.vehicles[vehicle].opens, walker.ready[0])
+    leaves = max(clock.vehicles[vehicle].opens, walker.ready[0], walker.put_off_to[0])
     return Service(leaves, leaves, 0.0)
 
 
@@ -101,13 +105,20 @@ def serve(clock: Clock, vehicle: int, place: int, arrival: float) -> Service:
 
 
 @inlined
+def setup_after(clock: Clock, before: int, place: int) -> float:
+    own = clock.places[place]
+    return own.setup * (own.site != clock.places[before].site)
+
+
+@inlined
 def call(
     clock: Clock, walker: Walker, vehicle: int, k: int, n_legs: int, arrival: float
 ) -> Service:
     """At position k of a route."""
     own = serve(clock, vehicle, walker.places[k], max(arrival, walker.ready[k]))
     if k < n_legs:
-        return own
+        leaves = own.leaves + setup_after(clock, walker.places[k - 1], walker.places[k])
+        return Service(own.start, leaves, own.lateness)
     past_shift = arrival - clock.vehicles[vehicle].closes
     return Service(own.start, own.start, max(own.lateness, past_shift))
 

@@ -13,6 +13,8 @@ from pymoo_medad.problems.routing.walking.clock import (
     latest_start,
     note_releases,
 )
+from pymoo_medad.problems.routing.walking.order import Order
+from pymoo_medad.problems.routing.walking.vroom_breaks import place_in_turn
 from pymoo_medad.problems.routing.walking.walker import Walker
 
 NOTES = np.dtype(
@@ -126,13 +128,23 @@ def _work(clock: Clock, breaks: Breaks, walker: Walker, vehicle: int, n_legs: in
 
 @subroutine
 def walk(
-    clock: Clock, breaks: Breaks, drives: np.ndarray, walker: Walker, vehicle: int, n_legs: int
+    clock: Clock,
+    breaks: Breaks,
+    order: Order,
+    drives: np.ndarray,
+    walker: Walker,
+    vehicle: int,
+    n_legs: int,
 ) -> None:
     if clock.has_releases:
         note_releases(clock, walker, n_legs)
-    walker.totals[UNRESTED] = 0.0
-    if breaks.counts[vehicle] > 0:
-        walker.totals[UNRESTED] = choose_legs(breaks, clock, drives, walker, vehicle, n_legs)
+    if breaks.counts[vehicle] == 0 or walker.put_off_to[0] > -np.inf:
+        overdue = 0.0
+    elif breaks.follow_vroom:
+        overdue = place_in_turn(breaks, clock, order, drives, walker, vehicle, n_legs)
+    else:
+        overdue = choose_legs(breaks, clock, drives, walker, vehicle, n_legs)
+    walker.totals[UNRESTED] = overdue
     _walk_forth(clock, breaks, drives, walker, vehicle, n_legs)
     _walk_back(clock, walker, vehicle, n_legs)
     if walker.is_wanted[WORK]:

@@ -29,8 +29,8 @@ def visits_of(rules: Rules, units: np.ndarray) -> Visits:
     n = len(rules.city_names) + 1
     is_change, is_unskilled = np.zeros((2, len(rules.fleet), n), dtype=bool)
     for kind, vehicle in enumerate(rules.fleet):
-        for stop, name in rules.usual.items():
-            is_change[kind, stop] = name != vehicle.name
+        for stop in rules.usual:
+            is_change[kind, stop] = rules.is_change(kind, stop)
         for stop, skills in rules.skills.items():
             is_unskilled[kind, stop] = not set(skills) <= set(vehicle.skills)
     return Visits(

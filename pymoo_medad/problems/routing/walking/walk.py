@@ -68,6 +68,7 @@ def new_walker(network: Network, wanted: Iterable[int], n_nodes: int | None = No
         frame_places=np.zeros(n_framed, dtype=np.int64),
         frame=np.zeros(frame_size(n_framed, len(load_costs), n_loads)),
         has_failed=np.zeros(1, dtype=bool),
+        put_off_to=np.full(1, -np.inf),
         passed=np.zeros(network.encoding.n_places + 1, dtype=int),
         totals=np.zeros(len(network.units)),
         is_wanted=is_wanted,
@@ -95,7 +96,7 @@ def walk(network: Network, walker: Walker, vehicle: int, n_legs: int) -> None:
         order.walk(network.order, walker, n_legs)
     if walker.is_wanted[LATENESS]:
         drives = roads.tables[roads.profiles[vehicle], network.clock.table]
-        timing.walk(network.clock, network.breaks, drives, walker, vehicle, n_legs)
+        timing.walk(network.clock, network.breaks, network.order, drives, walker, vehicle, n_legs)
     if len(network.written.functions) > 0:
         written.walk(network.written, roads, walker, vehicle, n_legs)
     derive(network, vehicle, totals)

@@ -35,6 +35,7 @@ class Walker(NamedTuple):
     frame: np.ndarray
     has_failed: np.ndarray
 
+    put_off_to: np.ndarray  # a later departure for the route just walked, whose breaks stay
     passed: np.ndarray  # the number of the last check of order that came by each place
     totals: np.ndarray  # the route's measures
     is_wanted: np.ndarray  # for each measure; a walk may leave the others out

@@ -1,0 +1,1 @@
+"""VROOM's input, as in docs/API.md of VROOM-Project/vroom."""
