@@ -65,7 +65,9 @@ def run(arguments: Namespace) -> int:
 
     origin = " + ".join(Path(name).name for name in arguments.inputs) or "synthetic demo"
     hint = "" if arguments.minimize else " (--minimize picks others)"
-    print_what_was_read({origin: job.problem}, [*rules_lines(rules), *dict.fromkeys(remarks)], hint)
+    print_what_was_read(
+        {origin: job.problem}, [*rules_lines(job.problem), *dict.fromkeys(remarks)], hint
+    )
     if job.plan:
         print_checked(arguments.check, job.problem, job.plan)
     warnings.filterwarnings("ignore", NONE_FOUND)  # it becomes the error

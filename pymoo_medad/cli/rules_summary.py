@@ -9,6 +9,7 @@ import numpy as np
 from pymoo_medad._checks import counted, listing
 from pymoo_medad.cli.summary import INDENT
 from pymoo_medad.formats.clock import SECONDS_IN, amount_text, clock_text, duration_text
+from pymoo_medad.problems.routing.movrp import MOVRP, checked_instance
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.vehicle import ALL_DAY, VehicleType
 
@@ -16,8 +17,11 @@ _EACH = {"vehicles": "day", "stops": "stop"}
 _MOST_KINDS = 30  # that are spelt out
 
 
-def rules_lines(rules: Rules) -> list[str]:
+def rules_lines(problem: MOVRP) -> list[str]:
     """With a line for each kind of vehicle, if they were given one by one."""
+    rules = checked_instance(problem).rules
+    units = zip(rules.table_names, problem.cost_units or ())
+    each = _EACH | {name: unit for name, unit in units if unit}
     fleet = "1 vehicle" if rules.n_vehicles == 1 else f"up to {rules.n_vehicles} vehicles"
     first = (
         fleet if rules.has_fleet else f"{fleet} {'; '.join(_vehicle_parts(rules, rules.fleet[0]))}"
@@ -25,7 +29,10 @@ def rules_lines(rules: Rules) -> list[str]:
     lines = [f"Rules: {'; '.join([first, *_parts_of_stops(rules)])}."]
     kinds: list[list[Any]] = []
     for vehicle in rules.fleet if rules.has_fleet else []:
-        kind = [vehicle.name or "vehicle", "; ".join(_vehicle_parts(rules, vehicle))]
+        kind = [
+            vehicle.name or "vehicle",
+            "; ".join([*_vehicle_parts(rules, vehicle), *_rates(rules, vehicle, each)]),
+        ]
         if not kinds or kinds[-1][1:] != kind:
             kinds.append([0, *kind])
         kinds[-1][0] += vehicle.count
@@ -90,14 +97,17 @@ def _vehicle_parts(rules: Rules, vehicle: VehicleType) -> list[str]:
     parts += [
         f"its own {name!r}" for name, own, common in tables if own.ctypes.data != common.ctypes.data
     ]
-    parts += _limits(rules, vehicle.limits)
-    for name, rate in vehicle.rates.items():
-        parts.append(f"{name} {' + '.join(_rate_text(rules, *own) for own in rate.items()) or 0}")
-    return parts
+    return parts + _limits(rules, vehicle.limits)
 
 
-def _rate_text(rules: Rules, measure: str, factor: float) -> str:
-    if rules.time_unit is not None and rules.measure_table.is_time(measure, rules.travel_time):
+def _rates(rules: Rules, vehicle: VehicleType, each: dict[str, str]) -> list[str]:
+    def part(measure: str, factor: float) -> str:
+        if rules.time_unit is None or not rules.measure_table.is_time(measure, rules.travel_time):
+            return f"{amount_text(factor)} per {each.get(measure, measure)}"
         hourly = amount_text(factor * SECONDS_IN["hours"] / SECONDS_IN[rules.time_unit])
         return f"{hourly} per hour of {'driving' if measure == rules.travel_time else measure}"
-    return f"{amount_text(factor)} per {_EACH.get(measure, measure)}"
+
+    return [
+        f"{name} {' + '.join(map(part, rate, rate.values())) or 0}"
+        for name, rate in vehicle.rates.items()
+    ]

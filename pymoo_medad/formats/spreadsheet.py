@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -16,7 +17,9 @@ _FORMULA = r"""(?=[ "]*[-=+@'\t\r])"""
 _NARROWEST, _WIDEST = 6, 40  # of a column, in characters
 _WIDEST_UPRIGHT = 115  # of a page
 _LONGEST_TITLE = 27  # which leaves room for a number
-_LINE_HEIGHT = 20
+_LINE_HEIGHT = 15  # set for each row, since not all programs let one grow with its text
+_MOST_LINES = 27  # a row is at most 409 points high
+_TYPEFACE = "Calibri"
 
 Value = str | int | float | timedelta | None
 """Of a cell. A timedelta is a time of day, counted from the first midnight."""
@@ -94,22 +97,28 @@ def _lay_out(target: Any, sheet: Sheet) -> None:
             _fill(cell := target.cell(line, column), value)
             cell.alignment, cell.border = wrapped, ruled
             if line == top or (sheet.has_total and line == top + len(sheet.rows) - 1):
-                cell.font = Font(bold=True)
+                cell.font = Font(_TYPEFACE, 11, bold=True)
+        n_lines = (_n_lines(own, width) for own, width in zip(values, widths))
+        target.row_dimensions[line].height = _LINE_HEIGHT * max(n_lines) + 3
     for heading, width in zip(target[top], widths):
         target.column_dimensions[heading.column_letter].width = width
     for line, text in enumerate(sheet.lines, start=1):
         _fill(cell := target.cell(line, 1), text)
         cell.alignment = wrapped
-        cell.font = Font(bold=True, size=14) if line == 1 else Font()
+        cell.font = Font(_TYPEFACE, 13 if line == 1 else 11, bold=line == 1)
         target.merge_cells(start_row=line, end_row=line, start_column=1, end_column=len(widths))
-        # A merged cell does not grow by itself.
-        target.row_dimensions[line].height = _LINE_HEIGHT * (1 + len(text) // sum(widths))
+        target.row_dimensions[line].height = 1.3 * _LINE_HEIGHT * _n_lines(text, sum(widths))
     target.freeze_panes = f"A{top + 1}"
     target.print_title_rows = f"{top}:{top}"
     target.sheet_properties.pageSetUpPr.fitToPage = True
     target.page_setup.paperSize = target.PAPERSIZE_A4
     target.page_setup.fitToHeight = 0
     target.page_setup.orientation = "landscape" if sum(widths) > _WIDEST_UPRIGHT else "portrait"
+
+
+def _n_lines(value: Value, width: int) -> int:
+    lines = value.split("\n") if isinstance(value, str) else [""]
+    return min(sum(len(textwrap.wrap(line, width - 2)) or 1 for line in lines), _MOST_LINES)
 
 
 def _width(values: Sequence[Value]) -> int:

@@ -3,14 +3,14 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_medad._checks import counted
-from pymoo_medad.formats.clock import SECONDS_IN, clock_text, duration_text
+from pymoo_medad.formats.clock import SECONDS_IN, amount_text, clock_text, duration_text
 from pymoo_medad.formats.cost_data import distinct
 from pymoo_medad.formats.spreadsheet import Value, cell, csv_bytes
 from pymoo_medad.formats.units import UNITS
@@ -19,7 +19,7 @@ from pymoo_medad.problems.routes import Route, leg_costs
 from pymoo_medad.problems.routing.journeys import Call, Journey
 from pymoo_medad.problems.routing.measures import WORK
 from pymoo_medad.problems.routing.movrp import checked_instance
-from pymoo_medad.problems.routing.rules import Rules, load_text
+from pymoo_medad.problems.routing.rules import Rules
 
 _NUMBER_FORMAT = ".15g"  # two digits short of a float's, which hides the noise of decimal sums
 _MOST_SECONDS = 1e11  # that a spreadsheet shows as a time
@@ -143,14 +143,18 @@ def journey_line(problem: Problem, journey: Journey, has_rates: bool = True) -> 
     ]
     parts += [f"{name} {rules.measure_text(name, journey.measures[name])}" for name in shown]
     if rules.has_loads:
-        capacity = journey.vehicle.capacity
-        room = f" of {load_text(capacity)}" if np.isfinite(capacity).any() else ""
-        kinds = f" {' / '.join(rules.load_names)}".rstrip()
-        parts.append(f"load {load_text(journey.peak_load)}{room}{kinds}")
+        parts.append(f"load {', '.join(_peak_loads(rules, journey))}")
     latest = _latest_departure(rules, journey)
     if rules.has_timetable and latest > journey.calls[0].departure:
         parts.append(f"may leave as late as {clock_text(latest, rules.time_unit)}")
     return ", ".join(parts)
+
+
+def _peak_loads(rules: Rules, journey: Journey) -> Iterator[str]:
+    names = rules.load_names or [""] * rules.n_loads
+    for peak, capacity, name in zip(journey.peak_load, journey.vehicle.capacity, names):
+        room = f" of {amount_text(capacity)}" * math.isfinite(capacity)
+        yield f"{amount_text(peak)}{room} {name * (rules.n_loads > 1)}".strip()
 
 
 def call_name(rules: Rules, call: Call) -> str:
@@ -162,7 +166,8 @@ def call_name(rules: Rules, call: Call) -> str:
 def call_remark(rules: Rules, call: Call) -> str:
     if call.lateness > 0:
         return f"late by {duration_text(call.lateness, rules.time_unit)}"
-    return f"waits {duration_text(call.wait, rules.time_unit)}" if call.wait > 0 else ""
+    is_felt = call.wait > (60 / SECONDS_IN[rules.time_unit] - _NOISE if rules.time_unit else 0)
+    return f"waits {duration_text(call.wait, rules.time_unit)}" if is_felt else ""
 
 
 def _latest_departure(rules: Rules, journey: Journey) -> float:

@@ -11,7 +11,7 @@ from pymoo_medad.formats.clock import SECONDS_IN
 from pymoo_medad.formats.json_sources.values import Record
 from pymoo_medad.formats.own_files import CREATOR
 from pymoo_medad.formats.routing.plan_data import COST, DISTANCE, DURATION
-from pymoo_medad.formats.vroom.vehicles import SETUP
+from pymoo_medad.formats.routing.vroom.vehicles import SETUP
 from pymoo_medad.problems.routes import Route
 from pymoo_medad.problems.routing.journeys import Journey, journeys_of, left_out, tick_of
 from pymoo_medad.problems.routing.movrp import checked_instance

@@ -109,6 +109,7 @@ def test_semicolons_commas_capitals_and_titles():
         return text_of(rows, ";").encode("utf-16")
 
     assert said_by(read(*map(saved, (STOPS, DEPOTS, fleet_text())))) == said_by(read())
+    assert read(depots=saved(DEPOTS)).lon_lat.tolist() == read().lon_lat.tolist()
 
 
 @pytest.mark.parametrize(
@@ -167,6 +168,7 @@ def test_the_order_of_the_capacities_does_not_matter():
         ({"break": ["", ""]}, "a break needs a length such as"),
         ({"shift": ["7-12, 13-17", "6-16"]}, "a vehicle has one shift"),
         ({"capacity kg": ["#REF!", "heavy"]}, "#REF!.*heavy"),
+        ({"money per km": ["inf", "2"]}, "a rate must be finite"),
         ({"money per moon": ["1", "2"]}, "is for no day, hour, km"),
         ({"depart by": ["8:00", "9:00"]}, "holds times, but has no role"),
         ({"skills": ["", "frozen"]}, "'Birch' needs the skills 'chilled'"),

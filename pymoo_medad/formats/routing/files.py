@@ -11,13 +11,13 @@ from pymoo_medad.formats.routing import cordeau, solomon, travel_times
 from pymoo_medad.formats.routing.own_tables import read_own
 from pymoo_medad.formats.routing.plan_data import PlanData, PlanOptions
 from pymoo_medad.formats.routing.vehicle_times import with_options
+from pymoo_medad.formats.routing.vroom.reading import read_vroom
 from pymoo_medad.formats.routing.vrplib_files import read_vrplib
 from pymoo_medad.formats.routing.windows import usual_service
 from pymoo_medad.formats.source import FilePath, Source
 from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tables.records import Table
 from pymoo_medad.formats.tsplib.document import is_tsplib
-from pymoo_medad.formats.vroom.reading import read_vroom
 
 
 def read_plan_files(

@@ -6,14 +6,14 @@ from typing import Any
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.json_sources.values import is_json, parse
 from pymoo_medad.formats.routing.solutions import is_solution
+from pymoo_medad.formats.routing.vroom.reading import task_name
+from pymoo_medad.formats.routing.vroom.vehicles import labels_of
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.spreadsheet import unguarded
 from pymoo_medad.formats.tables import workbook
 from pymoo_medad.formats.tables.delimited import text_grid
 from pymoo_medad.formats.tables.grid import MAX_TITLE_ROWS, Grid
 from pymoo_medad.formats.tsplib.document import is_tsplib
-from pymoo_medad.formats.vroom.reading import task_name
-from pymoo_medad.formats.vroom.vehicles import labels_of
 
 Itinerary = dict[str, list[str | None]]
 """Each vehicle's places in their order, with None for a break."""

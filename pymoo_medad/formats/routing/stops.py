@@ -136,7 +136,11 @@ class Stops:
         return is_listed or any(re.search(r"\d", str(cell)) for cell in column.sample)
 
     def _names_skills(self, column: Column) -> bool:
-        named = {name_key(n) for cell in column.sample for n in LIST_SEPARATOR.split(str(cell))}
+        named = {
+            name_key(n).rstrip(".")
+            for cell in column.sample
+            for n in LIST_SEPARATOR.split(str(cell))
+        }
         return not named.isdisjoint(self._context.skills)
 
     def _fits_the_fleet(self, column: Column, role: Role) -> bool:

@@ -55,7 +55,7 @@ _VEHICLES: Columns = {
     "reload time": ("How long that takes.", [None, "10 min"]),
     "max work": ("The longest working time. 'max km' and 'max stops' work alike.", ["8 h", "5 h"]),
     "speed": ("In km/h, if there are no travel times.", [35, 15]),
-    "money per day": ("What it costs if it is used at all.", [40, 8]),
+    "money per day": ("What it costs if it is used at all.", [40, 15]),
     "money per km": ("What its driving costs.", [0.3, 0.05]),
     "money per hour": ("What its working time costs.", [28, 24]),
     "co2 per km": ("Any such heading makes a measure, as for --minimize money co2.", [0.24, 0.01]),

@@ -170,7 +170,10 @@ def read_rates(columns: list[Column], clock: Clock) -> list[dict[str, dict[str, 
         )
         measure, size = basis
         size *= 100 if column in in_cents and in_cents != paying else 1
-        for own, value in zip(rates, amounts_in(column).tolist()):
+        values = amounts_in(column)
+        for row in np.flatnonzero(np.isinf(values)):
+            column.fault(row, "a rate must be finite")
+        for own, value in zip(rates, values.tolist()):
             factors = own.setdefault(name, {})
             factors[measure] = factors.get(measure, 0.0) + float(np.nan_to_num(value)) / size
     return rates

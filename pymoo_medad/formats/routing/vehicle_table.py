@@ -191,7 +191,10 @@ class VehicleTable:
                     record = {"name": name or f"{side.capitalize()} of {title}", **position}
                     own = records.setdefault((name, *position.values()), record)
                     self._own_places[side, row] = own["name"]
-        return grid_of_records(self.table.source, list(records.values())) if records else None
+        if not records:
+            return None
+        homes = grid_of_records(self.table.source, list(records.values()))
+        return homes._replace(delimiter=self.table.grid.delimiter)
 
     def vehicles(self, stops: Stops) -> list[dict[str, Any]]:
         """With all that needs no costs and no clock. `reloads=True` is for the start."""
@@ -256,7 +259,7 @@ def names_in(column: Column | None, row: int) -> list[str]:
     if is_blank(cell) or name_key(str(cell)) == "no":
         return []
     parts = LIST_SEPARATOR.split(re.sub(r"[/+&]| and ", ",", str(cell)))
-    return [name_key(part) for part in parts if part.strip()]
+    return [name_key(part).rstrip(".") for part in parts if part.strip(". ")]
 
 
 def _role_by_words(column: Column) -> str | None:

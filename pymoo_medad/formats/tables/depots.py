@@ -1,8 +1,9 @@
 """Depots that stand in a table of their own."""
 
+import math
 import re
 
-from pymoo_medad.formats.tables.cells import Cell
+from pymoo_medad.formats.tables.cells import Cell, is_number
 from pymoo_medad.formats.tables.grid import Grid, Row
 from pymoo_medad.formats.tables.records import Column, Table
 from pymoo_medad.formats.tables.roles import NAMING, STOP_ROLES, axes_in
@@ -38,7 +39,8 @@ def with_first_rows(grid: Grid, depots: Grid) -> Grid:
     table, added = Table(grid), Table(depots)
     added.keep_records()
     if table.header is None or added.header is None:
-        raise depots.source.error("it needs a header, as the stops do")
+        blamed = grid if table.header is None else depots
+        raise blamed.source.error("stops and depots each need a header, and a row below it")
     headings: list[Cell] = [column.heading for column in table.columns]
     columns = {
         _meaning(own): own for own in reversed(table.columns) if not _NAME.fullmatch(own.heading)
@@ -54,7 +56,7 @@ def with_first_rows(grid: Grid, depots: Grid) -> Grid:
         headings += [column.heading] * (twin is None)
     headings += [_MARK] * (_MARK not in headings)
     rows = []
-    for row in added.rows:
+    for row in _with_numbers(added):
         cells: list[Cell] = ["yes" * (heading == _MARK) for heading in headings]
         for target, cell in zip(targets, row.cells):
             cells[target] = cell
@@ -64,3 +66,16 @@ def with_first_rows(grid: Grid, depots: Grid) -> Grid:
     start = grid.rows.index(table.rows[0]) if table.rows else len(grid.rows)
     top = [Row(r.line, headings) if r is table.header else r for r in grid.rows[:start]]
     return grid._replace(rows=top + rows + grid.rows[start:])
+
+
+def _with_numbers(table: Table) -> list[Row]:
+    """Positions are read in their own file, which may have another decimal mark."""
+    rows = [row._replace(cells=[*map(row.cell, range(len(table.columns)))]) for row in table.rows]
+    for column in table.columns:
+        if len(axes_in(column.heading)[0]) == 1 and all(map(is_number, column.sample)):
+            for row, value in zip(rows, column.numbers().tolist()):
+                row.cells[column.index] = "" if math.isnan(value) else value
+        elif len(axes_in(column.heading)[0]) == 1:
+            column.numbers("angle")
+    table.refuse_faults()
+    return rows

@@ -140,6 +140,7 @@ class Table:
                 self.fault(cause, row.line)
         records: list[Row] = []
         previous = self.header
+        n_joined = sum(row.line == self.line for row in self.rows) * bool(self.header)  # as depots
         for row in self.rows:
             follows_note = previous in self.outside[-1:]
             is_apart = previous is not None and row.line > previous.line + 1
@@ -147,7 +148,7 @@ class Table:
                 name_key(str(row.filled[0])) not in known_names
                 and len(self.columns) > 1
                 and (
-                    is_summary(self.grid, row, records)
+                    is_summary(self.grid, row, records[n_joined:])
                     or is_note(row, numeric, is_apart, follows_note)
                 )
             )

@@ -30,12 +30,14 @@ class CheckedPlan(NamedTuple):
 def check_plan(instance: RoutingInstance, plan: GivenPlan) -> CheckedPlan:
     """Each route is walked alone, so it may have any vehicle and any stops."""
     rules = instance.rules
+    # VROOM's own answers have breaks that it would not place so in a whole route.
+    network = instance.network._replace(breaks=instance.network.breaks._replace(follow_vroom=False))
     journeys, totals = [], []
     breaches: list[str] = []
     for label, route in plan.checked().items():
         if len(route.stops) > 2 * len(rules.city_names):
             raise ValueError(f"{title_of(label)} has more visits than there are stops")
-        [walked] = walked_routes(instance.network, np.array(encode(instance.encoding, [route])))
+        [walked] = walked_routes(network, np.array(encode(instance.encoding, [route])))
         journeys.append(journey_of(instance, label, walked))
         totals.append(walked.totals / instance.network.units)
         breaches += _of_a_route(rules, journeys[-1], walked)

@@ -95,10 +95,8 @@ def mixed_day() -> dict[str, Any]:
         Vehicle("Electric van", capacity=60, rates=_rates(80, 0.1, 0.05)),
         Vehicle(
             "Cargo bike",
-            2,
+            3,
             capacity=24,
-            reloads=["Yard"],
-            reload_time=10,
             costs={"minutes": (day["costs"]["km"] * _BIKE_MINUTES_PER_KM).round(1)},
             rates=_rates(25, 0.05, 0.01),
         ),
@@ -108,7 +106,7 @@ def mixed_day() -> dict[str, Any]:
 
 def _rates(per_day: float, per_km: float, co2: float) -> dict[str, dict[str, float]]:
     return {
-        "money": {"vehicles": per_day, "km": per_km, "work": _WAGE_PER_MINUTE},
+        "money": {"vehicles": per_day, "km": per_km, "minutes": _WAGE_PER_MINUTE},
         "co2": {"km": co2},
     }
 

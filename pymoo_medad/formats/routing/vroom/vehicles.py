@@ -8,7 +8,7 @@ from pymoo_medad.formats.clock import SECONDS_IN
 from pymoo_medad.formats.cost_data import distinct
 from pymoo_medad.formats.json_sources.values import Record
 from pymoo_medad.formats.routing.plan_data import COST, DISTANCE, DURATION
-from pymoo_medad.formats.vroom.tables import TRAVEL_COST, Tables
+from pymoo_medad.formats.routing.vroom.tables import TRAVEL_COST, Tables
 
 SETUP = "setup"
 """A table of the setup after each leg, for vehicles that are paid for it."""

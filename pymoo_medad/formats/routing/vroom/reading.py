@@ -12,10 +12,10 @@ from pymoo_medad.formats.cost_data import CostData, CostTable, Places, check_siz
 from pymoo_medad.formats.cost_files import is_binary
 from pymoo_medad.formats.json_sources.values import Record, is_json, is_list_of, parse
 from pymoo_medad.formats.routing.plan_data import DISTANCE, DURATION, PlanData, PlanOptions
+from pymoo_medad.formats.routing.vroom import keys, tables, vehicles
+from pymoo_medad.formats.routing.vroom.tables import Tables
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.units import METRES, SECONDS
-from pymoo_medad.formats.vroom import keys, tables, vehicles
-from pymoo_medad.formats.vroom.tables import Tables
 
 _COUNTS_FROM_AN_EPOCH = 10_000 * DAY
 _ANYWHERE: Record = {"type": "anywhere"}  # a missing start, from which each task is at no cost
