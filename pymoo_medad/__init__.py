@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pymoo_medad.algorithms.memetic import MemeticMEDAD
     from pymoo_medad.algorithms.presets import permutation_moead, permutation_nsga2
     from pymoo_medad.exact.proof import prove_front
+    from pymoo_medad.formats.roads.tables import road_tables
     from pymoo_medad.model.sampling import EDASampling
     from pymoo_medad.problems.routing.movrp import MOVRP
     from pymoo_medad.problems.routing.synthetic import random_movrp
@@ -41,6 +42,7 @@ _HOMES = {
     "prove_front": "exact.proof",
     "representatives": "results.choice",
     "resume": "algorithms.base.resuming",
+    "road_tables": "formats.roads.tables",
     "save_route": "results.export",
     "load_front": "results.saving",
     "load_instance": "problems.tours.instances",
@@ -70,6 +72,7 @@ __all__ = [
     "random_movrp",
     "representatives",
     "resume",
+    "road_tables",
     "save_front",
     "save_route",
 ]

@@ -127,7 +127,7 @@ def test_a_check_tells_each_breach(capsys):
     ):
         assert line in out
     assert "checked plan" in Path("f.svg").read_text()
-    assert re.search(r'"checked": \[\d', Path("f.html").read_text())
+    assert re.search(r'"checked":\[\d', Path("f.html").read_text())
     Path("mine.csv").write_text("vehicle,place\nVan 1,S99\nLorry,S1\n")
     assert run(*DAY, "--check", "mine.csv") == 1
     assert re.search("no 'S99'.*no 'Lorry'", capsys.readouterr().err)

@@ -130,6 +130,12 @@ def _add_reading(parser: Any) -> Any:
         metavar="VALUE",
         help="what marks a missing road, such as -1; inf if nothing does",
     )
+    roads = parser.add_argument_group("real roads")
+    roads.add_argument("--roads", metavar="MAP", help="an .osm.pbf file, or an OSRM server's URL")
+    roads.add_argument("--profile", metavar="NAME", help="car, bicycle or foot (default: car)")
+    roads.add_argument(
+        "--max-snap", type=float, metavar="METRES", help="from a place to its road (default: 500)"
+    )
     return reading
 
 
@@ -249,6 +255,9 @@ def _add_plan(commands: Any) -> None:
 
     clock = plan.add_argument_group("the clock")
     clock.add_argument("--speed", type=float, metavar="KM/H", help="without travel times")
+    clock.add_argument(
+        "--detour", type=float, metavar="FACTOR", help="of roads over straight lines (default: 1.6)"
+    )
     clock.add_argument("--shift", metavar="TIME", help="the depot's 8:00, or 8:00-17:00")
     clock.add_argument("--service", metavar="TIME", help="at stops that state none, such as 10min")
     clock.add_argument("--travel-time", metavar="TABLE", help="the table of travel times")

@@ -34,8 +34,11 @@ def _read(arguments: Namespace) -> dict[str, MOTSP]:
         raise ValueError("give either cost files, an instance name such as kroAB100, or --demo")
     demands = _demands(arguments)
     reading = {name: getattr(arguments, name) for name in (*_TEXT_OPTIONS, *_TABLE_OPTIONS)}
+    roads = road_options(arguments)
 
     if arguments.demo:
+        if roads:
+            raise ValueError("--roads is for files, not for --demo")
         for name in _TABLE_OPTIONS:
             if reading[name] is not None:
                 raise ValueError(f"--{name.replace('_', '-')} is for files, not for --demo")
@@ -44,9 +47,17 @@ def _read(arguments: Namespace) -> dict[str, MOTSP]:
     if all(INSTANCE_NAME.fullmatch(name) and not Path(name).is_file() for name in inputs):
         if arguments.rounding is not True:
             raise ValueError("named instances are always rounded; give their files instead")
-        return {name: load_instance(name, **reading, **demands) for name in inputs}
-    problem = MOTSP.from_files(inputs, rounding=arguments.rounding, **reading, **demands)
+        return {name: load_instance(name, **reading, **roads, **demands) for name in inputs}
+    problem = MOTSP.from_files(inputs, rounding=arguments.rounding, **reading, **roads, **demands)
     return {" + ".join(Path(name).name for name in inputs): problem}
+
+
+def road_options(arguments: Namespace) -> dict[str, Any]:
+    given = {name: getattr(arguments, name) for name in ("roads", "profile", "max_snap")}
+    given = {name: value for name, value in given.items() if value is not None}
+    if given and "roads" not in given:
+        raise ValueError("--profile and --max-snap go with --roads")
+    return given
 
 
 def _demands(arguments: Namespace) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from pymoo_medad.algorithms.memetic import MemeticMEDAD
 from pymoo_medad.cli import compiling
 from pymoo_medad.cli.arguments import PROGRAM
 from pymoo_medad.cli.checking import print_checked
+from pymoo_medad.cli.choices import road_options
 from pymoo_medad.cli.choosing import tightest
 from pymoo_medad.cli.outputs import check_outputs
 from pymoo_medad.cli.planning import PlanJob
@@ -40,8 +41,8 @@ from pymoo_medad.problems.routing.vehicle_arguments import measures_of
 _LONGEST_SECOND_SEARCH = 5  # seconds
 _READING = ("encoding", "decimal", "place_columns", "coordinate_columns", "no_road")
 _OF_TIMES = ("service", "travel_time", "time_unit")
-_OF_THE_DAY = ("sheet", "speed", "shift", "depots", "fleet", "breaks", "reload")
-_FOR_FILES = (*_READING, "column", "unit", *_OF_THE_DAY, *_OF_TIMES)
+_OF_THE_DAY = ("sheet", "speed", "detour", "shift", "depots", "fleet", "breaks", "reload")
+_FOR_FILES = (*_READING, "column", "unit", "roads", *_OF_THE_DAY, *_OF_TIMES)
 _OR_MISS = "--allow-missed plans the stops that fit"
 
 
@@ -106,7 +107,9 @@ def _read(arguments: Namespace) -> Day:
     columns: dict[str, Any] = {role: heading or None for role, heading in arguments.column}
     for role in columns.keys() & {IGNORE, "capacity"}:
         columns[role] = [heading for own, heading in arguments.column if own == role]
-    options = Options(rounding=arguments.rounding, columns=columns, **reading)
+    options = Options(
+        rounding=arguments.rounding, columns=columns, **reading, **road_options(arguments)
+    )
     of_the_day = {name: getattr(arguments, name) for name in _OF_THE_DAY}
     plan = PlanOptions(units=dict(arguments.unit), may_miss=arguments.allow_missed, **of_the_day)
     given = _fleet(arguments)

@@ -36,6 +36,8 @@ def print_front(result: Result, choice: Choice | None) -> None:
         heading = f"{choice_title(choice)} plan, row {row}, because {printable(choice.reason)}"
         print(f"\n{heading if len(X) > 1 else 'The plan'}:")
         _print_plan(result.problem, X[choice.row])
+    if notice := result.problem.notice:
+        print(f"\n{printable(notice)}")
 
 
 def _print_plans(problem: Problem, X: np.ndarray, rows: list[int], chosen: int | None) -> None:

@@ -60,6 +60,8 @@ class CostTable(NamedTuple):
     matrix: np.ndarray
     unit: Unit | None = None
     coordinates: np.ndarray | None = None
+    is_straight: bool = False
+    """Whether it has straight lines on the earth, which no road follows."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ def straight_lines(source: Source, places: Places, name: str) -> CostData:
             table = CostTable(title, pairwise(great_circle_km, points[:, ::-1]), KILOMETRES)
         else:
             table = CostTable(title, pairwise(euclidean, points), places.unit)
-        tables.append(table._replace(coordinates=points[:, :2]))
+        tables.append(table._replace(coordinates=points[:, :2], is_straight=places.on_earth))
     return CostData(places, tables)
 
 

@@ -13,6 +13,7 @@ from pymoo_medad.formats.matching import merge, with_places
 from pymoo_medad.formats.missing_roads import close_roads
 from pymoo_medad.formats.options import Options
 from pymoo_medad.formats.own_files import starts_like
+from pymoo_medad.formats.roads.costs import by_profile, with_roads
 from pymoo_medad.formats.source import FilePath, Source
 from pymoo_medad.formats.tables import workbook
 from pymoo_medad.formats.tables.delimited import text_grid
@@ -142,7 +143,20 @@ def read_cost_files(
     paths: Sequence[FilePath] | FilePath, options: Options, positions: FilePath | None = None
 ) -> CostData:
     files = [paths] if isinstance(paths, str | PathLike) else list(paths)
+    if options.roads is not None:
+        return _on_roads(
+            read_cost_files(files, replace(options, roads=None, objectives=None), positions),
+            options,
+        )
     if positions is None:
         return merge(read_objectives(files, options))
     data = merge(read_objectives(files, replace(options, coordinate_columns=None)))
     return with_places(data, _read_positions(positions, options))
+
+
+def _on_roads(data: CostData, options: Options) -> CostData:
+    [tables] = by_profile(data.places, options, [options.profile]).values()
+    data = with_roads(data, tables)
+    picked = options.pick(data.names)
+    options.check_all_picked()
+    return replace(data, tables=[data.tables[k] for k in picked] or data.tables)

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
+from os import PathLike
 from typing import Any
 
 from pymoo_medad._checks import TOUR_SIZES, name_key
 
 ROUNDINGS = ("nearest", "dimacs")
+MAX_SNAP = 500.0  # metres from a place to its road
 
 
 @dataclass
@@ -24,6 +26,9 @@ class Options:
     coordinate_columns: Sequence[str | int] | None = None
     objectives: Sequence[str | int] | None = None
     no_road: float | str | None = None
+    roads: str | PathLike[str] | None = None
+    profile: str = "car"
+    max_snap: float = MAX_SNAP
     sizes: range = TOUR_SIZES
     """How many places the problem may have."""
     columns: Mapping[str, Any] = field(default_factory=dict)

@@ -60,6 +60,7 @@ class Sheet(NamedTuple):
     rows: Sequence[Sequence[Value]]
     lines: Sequence[str] = ()
     has_total: bool = False
+    footnote: str = ""
 
 
 def xlsx_bytes(sheets: Sequence[tuple[str, Sheet]]) -> bytes:
@@ -108,6 +109,8 @@ def _lay_out(target: Any, sheet: Sheet) -> None:
         cell.font = Font(_TYPEFACE, 13 if line == 1 else 11, bold=line == 1)
         target.merge_cells(start_row=line, end_row=line, start_column=1, end_column=len(widths))
         target.row_dimensions[line].height = 1.3 * _LINE_HEIGHT * _n_lines(text, sum(widths))
+    if sheet.footnote:
+        _fill(target.cell(top + len(sheet.rows) + 1, 1), sheet.footnote)
     target.freeze_panes = f"A{top + 1}"
     target.print_title_rows = f"{top}:{top}"
     target.sheet_properties.pageSetUpPr.fitToPage = True

@@ -13,9 +13,10 @@ from pymoo.core.problem import Problem
 
 from pymoo_medad import _checks
 from pymoo_medad.plotting.labels import add_labels
-from pymoo_medad.plotting.style import COLOURS, literal, new_figure, series_style
-from pymoo_medad.problems.names import city_names, objective_names
-from pymoo_medad.problems.routes import objectives_of, routes_of
+from pymoo_medad.plotting.style import COLOURS, add_notice, literal, new_figure, series_style
+from pymoo_medad.problems.names import city_names, notice_of, objective_names
+from pymoo_medad.problems.routes import Route, objectives_of, routes_of
+from pymoo_medad.results.ways import lines_on_roads, positions_of
 
 _MAPS_IN_A_ROW = 3
 _MOST_NAMES = 40
@@ -37,6 +38,12 @@ def stretch_of(problem: Problem, xy: np.ndarray) -> float:
     if not np.array_equal(xy, lon_lat):
         return 1.0
     return float(1 / max(np.cos(np.radians(xy[:, 1].mean())), 1 / _MOST_STRETCH))
+
+
+def lines_on(xy: np.ndarray, problem: Problem, routes: list[Route]) -> list[np.ndarray]:
+    """Along the roads, on a map of longitudes and latitudes."""
+    is_on_earth = np.array_equal(xy, np.asarray(positions_of(problem)))
+    return (is_on_earth and lines_on_roads(problem, routes)) or [xy[own.path] for own in routes]
 
 
 def plot_tour(
@@ -73,9 +80,10 @@ def plot_tour(
         raise ValueError("this problem has no coordinates to draw a tour on")
     if ax is None:
         ax = new_figure().add_subplot()
-    for number, route in enumerate(routes):
+    for number, line in enumerate(lines_on(xy[:, :2], problem, routes)):
         colour, _, _ = series_style(number)
-        _draw_path(ax, xy[route.path, :2], colour)
+        _draw_path(ax, line, colour)
+    add_notice(ax, notice_of(problem))
     _draw_cities(ax, problem, xy)
     cost = objectives_of(problem, np.atleast_2d(solution).astype(int))[0, objective]
     ax.set_title(f"{literal(objective_names(problem)[objective])}: {cost:.8g}")

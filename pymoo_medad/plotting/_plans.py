@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from pymoo_medad.formats.clock import SECONDS_IN, clock_text, tick_step
-from pymoo_medad.plotting._maps import maps_of, stretch_of
+from pymoo_medad.plotting._maps import lines_on, maps_of, stretch_of
 from pymoo_medad.plotting.labels import add_labels
-from pymoo_medad.plotting.style import literal, new_figure, vehicle_colour
+from pymoo_medad.plotting.style import add_notice, literal, new_figure, vehicle_colour
 from pymoo_medad.problems.routes import routes_of
 from pymoo_medad.problems.routing.journeys import Journey, left_out
 from pymoo_medad.problems.routing.movrp import checked_instance
@@ -70,10 +70,13 @@ def plot_plan(problem: Problem, plan: ArrayLike, ax: Axes | None = None) -> Axes
         ax = new_figure(8, 6).add_subplot()
 
     dot = float(np.clip(40 / np.sqrt(len(xy)), 1.5, 5))
-    for number, route in enumerate(routes):
+    for number, (route, path) in enumerate(zip(routes, lines_on(xy, problem, routes))):
         colour = vehicle_colour(number)
-        path = xy[route.path]
-        ax.plot(*path.T, color=colour, lw=1.2, marker="o", ms=dot, label=_name_of(route.journey))
+        is_stop = np.isin(path @ (1, 1j), xy[route.path].round(6) @ (1, 1j)) | (
+            len(path) == len(route.path)
+        )
+        marks: dict[str, Any] = {"marker": "o", "ms": dot, "markevery": is_stop.tolist()}
+        ax.plot(*path.T, color=colour, lw=1.2, label=_name_of(route.journey), **marks)
         arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0, "shrinkB": 0}
         ax.annotate("", path[:2].mean(axis=0), path[0], arrowprops=arrow)
     if skipped := left_out(instance, [route.journey for route in routes]):
@@ -91,6 +94,7 @@ def plot_plan(problem: Problem, plan: ArrayLike, ax: Axes | None = None) -> Axes
     values = problem.measures(plan)
     scores = [f"{name} {rules.measure_text(name, values[name])}" for name in rules.objective_names]
     ax.set(title=literal(", ".join(scores)), xticks=[], yticks=[])
+    add_notice(ax, rules.notice)
     ax.margins(0.08)
     ax.set_aspect(stretch_of(problem, points), adjustable="datalim")
     return ax
@@ -142,6 +146,7 @@ def plot_timeline(problem: Problem, plan: ArrayLike, ax: Axes | None = None) -> 
         add_labels(ax, names, ends, sides=[(1, 0), (-1, 0)])
 
     ax.set(xlim=(begin, end), ylim=(first_rows[-1] + 0.5, -0.5))
+    add_notice(ax, rules.notice)
     _add_axes_and_legend(ax, rules, [*map(_name_of, journeys)], first_rows)
     return ax
 

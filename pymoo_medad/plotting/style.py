@@ -66,3 +66,10 @@ def save(figure: Figure, path: Path) -> None:
     metadata = {"Software" if kind == "png" else "Creator": CREATOR}
     figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
     write_atomically(path, buffer.getvalue())
+
+
+def add_notice(ax: Axes, notice: str | None) -> None:
+    if notice:
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
+        corner: dict[str, Any] = {"xycoords": "axes fraction", "ha": "right", "va": "bottom"}
+        ax.annotate(literal(notice), (0.995, 0.005), fontsize=7, color="0.3", bbox=box, **corner)

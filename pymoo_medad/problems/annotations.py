@@ -1,11 +1,15 @@
 """Checking the names and positions that come with a problem."""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pymoo_medad import _checks
+from pymoo_medad.formats.roads.engines import is_url, profile_named
+from pymoo_medad.formats.roads.tables import CREDIT
 from pymoo_medad.formats.units import UNITS
 from pymoo_medad.problems.labelled import align
 
@@ -58,3 +62,12 @@ def as_cost_units(given: Any, n_tables: int) -> list[str | None]:
     if len(units) != n_tables or not set(units) <= {None, *UNITS}:
         raise ValueError(f"cost_units must be {n_tables} units such as 'km', 'm' or 's', or None")
     return units
+
+
+def as_basis(roads: Any, profile: Any, notice: Any) -> dict[str, str]:
+    """The attributes of those three keywords, as far as they were given."""
+    given = {} if notice is None else {"notice": str(notice)}
+    if roads is None:
+        return given
+    roads = os.fspath(roads) if is_url(roads) else str(Path(roads).expanduser().resolve())
+    return {"roads": roads, "profile": profile_named(profile), "notice": CREDIT} | given

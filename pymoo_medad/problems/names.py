@@ -27,3 +27,8 @@ def objective_names(problem: Problem) -> list[str]:
 
 def solution_word(problem: Problem | None) -> str:
     return "plan" if hasattr(problem, "travelled_routes") else "tour"
+
+
+def notice_of(problem: Problem) -> str | None:
+    """What each output says of where the costs are from."""
+    return getattr(problem, "notice", None)

@@ -11,6 +11,7 @@ from pymoo.core.result import Result
 
 from pymoo_medad import __version__
 from pymoo_medad.model.sampling import EDASampling
+from pymoo_medad.problems.names import notice_of
 from pymoo_medad.problems.tours.motsp import MOTSP, constraints_of
 
 
@@ -20,7 +21,8 @@ def package_versions() -> dict[str, str]:
 
 
 def describe(result: Result) -> dict[str, Any]:
-    return {**_run(result), **_demands(result.problem), **_proof(result)}
+    about = {"notice": notice} if (notice := notice_of(result.problem)) else {}
+    return {**about, **_run(result), **_demands(result.problem), **_proof(result)}
 
 
 def _run(result: Result) -> dict[str, Any]:

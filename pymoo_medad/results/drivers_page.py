@@ -16,7 +16,8 @@ from pymoo_medad.problems.routes import Route
 from pymoo_medad.problems.routing.journeys import Call, Journey, left_out
 from pymoo_medad.problems.routing.movrp import checked_instance
 from pymoo_medad.problems.routing.rules import Rules
-from pymoo_medad.results import geography, itineraries
+from pymoo_medad.results import itineraries
+from pymoo_medad.results.ways import positions_of
 
 # One stop at a time, since a phone's browser takes only three waypoints.
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
@@ -34,7 +35,9 @@ def drivers_html(problem: Problem, routes: list[Route]) -> bytes:
         names = ", ".join(_text(instance.rules.city_names[stop]) for stop in skipped)
         body.append(f"<footer><h2>Left out</h2><p>{names}</p></footer>")
     template = Template(files("pymoo_medad.results").joinpath("drivers.html").read_text("utf-8"))
-    page = template.substitute(links="\n".join(links), body="\n".join(body))
+    page = template.substitute(
+        links="\n".join(links), notice=escape(problem.notice or ""), body="\n".join(body)
+    )
     return page.encode(errors="replace")
 
 
@@ -45,7 +48,7 @@ def _text(text: str) -> str:
 def _section(problem: Problem, journey: Journey) -> str:
     rules = checked_instance(problem).rules
     numbers = itertools.count(1)
-    lon_lat = geography.positions_of(problem)
+    lon_lat = positions_of(problem)
     items = []
     for call in journey.calls:
         time = clock_text(call.arrival, rules.time_unit) if rules.has_timetable else ""

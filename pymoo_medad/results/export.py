@@ -17,6 +17,7 @@ from pymoo_medad.problems.names import city_names, solution_word
 from pymoo_medad.problems.routes import Route, routes_of
 from pymoo_medad.problems.routing.movrp import checked_instance
 from pymoo_medad.results import drivers_page, geography, itineraries, vroom_answer, workbook
+from pymoo_medad.results.ways import positions_of
 
 Writer = Callable[[Problem, list[Route]], bytes]
 
@@ -60,7 +61,7 @@ def check_route_file(path: str | PathLike[str], problem: Problem) -> str:
     kind = solution_word(problem)
     if suffix not in SUFFIXES[kind]:
         raise ValueError(f"cannot write {path}: its name must end in {' or '.join(SUFFIXES[kind])}")
-    if suffix in _ON_EARTH and geography.positions_of(problem) is None:
+    if suffix in _ON_EARTH and positions_of(problem) is None:
         raise ValueError(f"cannot write {path}: {_NO_POSITIONS[kind]}")
     if suffix == ".json" and checked_instance(problem).rules.vroom is None:
         cause = (
@@ -96,7 +97,9 @@ def _vrplib_solution(problem: Problem, routes: list[Route]) -> bytes:
         if COST in checked_instance(problem).rules.measure_table.of_a_route
         else problem.table_names[0]
     )
-    return write_solution(stops, sum(route.journey.measures[name] for route in routes))
+    return write_solution(
+        stops, sum(route.journey.measures[name] for route in routes), problem.notice
+    )
 
 
 _ON_EARTH: dict[str, Writer] = {".gpx": geography.to_gpx, ".geojson": geography.to_geojson}

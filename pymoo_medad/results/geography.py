@@ -8,26 +8,18 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_medad.formats import gpx
-from pymoo_medad.formats.antimeridian import cut_at_antimeridian, wrapped
+from pymoo_medad.formats.antimeridian import cut_at_antimeridian
 from pymoo_medad.formats.clock import clock_text
 from pymoo_medad.formats.own_files import CREATOR
-from pymoo_medad.problems.names import city_names
+from pymoo_medad.problems.names import city_names, notice_of
 from pymoo_medad.problems.routes import Route
 from pymoo_medad.problems.routing.journeys import Journey, left_out
 from pymoo_medad.problems.routing.movrp import instance_of
 from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.results.itineraries import tidy
+from pymoo_medad.results.ways import lines_on_roads, positions_of
 
 Feature = dict[str, Any]
-
-
-def positions_of(problem: Problem) -> np.ndarray | None:
-    """Longitudes from -180 to 180, and latitudes."""
-    lon_lat = getattr(problem, "lon_lat", None)
-    if lon_lat is None:
-        return None
-    lon, lat = np.transpose(lon_lat)
-    return np.column_stack([wrapped(lon), lat])
 
 
 def gpx_points(problem: Problem) -> list[str]:
@@ -37,9 +29,9 @@ def gpx_points(problem: Problem) -> list[str]:
 def to_gpx(problem: Problem, routes: list[Route]) -> bytes:
     points = gpx_points(problem)
     paths = [[points[place] for place in route.path] for route in routes]
-    return gpx.document(
-        [(own.journey and own.journey.title, path) for own, path in zip(routes, paths)]
-    )
+    titles = [route.journey and route.journey.title for route in routes]
+    tracks = map(gpx.track, titles, lines_on_roads(problem, routes) or [])
+    return gpx.document(list(zip(titles, paths)), list(tracks), notice_of(problem))
 
 
 def to_geojson(problem: Problem, routes: list[Route]) -> bytes:
@@ -51,19 +43,24 @@ def to_geojson(problem: Problem, routes: list[Route]) -> bytes:
         return _feature("Point", lon_lat[place].tolist(), {"name": names[place], **properties})
 
     features = []
-    for route in routes:
-        own = {name: tidy(math.fsum(legs)) for name, legs in route.costs(problem).items()}
+    about = {"notice": notice} if (notice := notice_of(problem)) else {}
+    for route, line in zip(
+        routes, lines_on_roads(problem, routes) or [lon_lat[own.path] for own in routes]
+    ):
+        own: dict[str, Any] = {
+            name: tidy(math.fsum(legs)) for name, legs in route.costs(problem).items()
+        }
         if instance is None:
             visits = [{"stop": k + 1} for k in range(len(route.stops))]
         else:
             own["vehicle"] = route.journey.key
             visits = _visits(instance.rules, route.journey)
-        features.append(_line(lon_lat[route.path], own))
+        features.append(_line(line, own | about))
         features += map(point, route.stops, visits)
     if instance is not None:
         skipped = left_out(instance, [route.journey for route in routes])
         features += [point(stop, {"vehicle": None}) for stop in skipped]
-    document = {"type": "FeatureCollection", "generator": CREATOR, "features": features}
+    document = {"type": "FeatureCollection", "generator": CREATOR, **about, "features": features}
     return json.dumps(document).encode() + b"\n"
 
 

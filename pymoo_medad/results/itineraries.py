@@ -71,7 +71,7 @@ def plan_table(rules: Rules, journeys: list[Journey]) -> list[list[Value]]:
 def plan_header(rules: Rules, more: Sequence[str] = ()) -> list[Value]:
     """A table that has the name of another column is numbered."""
     headings = ["vehicle", *_call_columns(rules, [], 0.0), *_cost_headings(rules.table_names)]
-    return [*distinct([*headings, *more])]
+    return [*distinct([*headings, *["notice"] * bool(rules.notice), *more])]
 
 
 def journey_rows(rules: Rules, journey: Journey) -> list[list[Value]]:
@@ -80,6 +80,8 @@ def journey_rows(rules: Rules, journey: Journey) -> list[list[Value]]:
     columns = list(_call_columns(rules, journey.calls, latest).values())
     for legs in journey.legs.values():
         columns += [[*map(_number, legs)], [*map(_number, legs.cumsum())]]
+    if rules.notice:
+        columns.append([rules.notice, *[None] * (len(journey.calls) - 1)])
     return [list(row) for row in zip(*columns)]
 
 

@@ -42,6 +42,7 @@ def to_vroom(problem: Problem, routes: list[Route]) -> bytes:
     stops = [stop for journey in journeys for stop in journey.route.stops]
     summary |= _amounts(rules, stops)
     answer = {"code": 0, "generator": CREATOR, "summary": summary, "unassigned": unassigned}
+    answer |= {"notice": rules.notice} if rules.notice else {}
     return json.dumps(answer | {"routes": answers}).encode() + b"\n"
 
 

@@ -23,7 +23,8 @@ def plan_xlsx(problem: Problem, routes: list[Route]) -> bytes:
     rules = instance.rules
     journeys = [route.journey for route in routes]
     sheets = [("itinerary", Sheet(itineraries.plan_table(rules, journeys)))]
-    sheets.append(("summary", Sheet(_summary(problem, journeys), has_total=True)))
+    notice = rules.notice or ""
+    sheets.append(("summary", Sheet(_summary(problem, journeys), has_total=True, footnote=notice)))
     reasons = why_left_out(instance, [own.route for own in journeys], left_out(instance, journeys))
     if reasons:
         rows: list[list[Value]] = [["place", "prize", "reason"]]
@@ -33,7 +34,7 @@ def plan_xlsx(problem: Problem, routes: list[Route]) -> bytes:
         sheets.append(("left out", Sheet(rows)))
     for journey in journeys:
         lines = [journey.title, itineraries.journey_line(problem, journey, has_rates=False)]
-        sheets.append((journey.title, Sheet(_driver_table(rules, journey), lines)))
+        sheets.append((journey.title, Sheet(_driver_table(rules, journey), lines, footnote=notice)))
     return xlsx_bytes(sheets)
 
 

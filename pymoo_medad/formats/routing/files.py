@@ -66,6 +66,8 @@ def _complete_library(
         raise source.error(
             "it is a library's instance, with no columns, sheets, shift or fleet to name"
         )
+    if source.options.roads is not None:
+        raise source.error("it is a library's instance, with no positions on any roads")
     rules = data.rules
     kinds = rules["vehicles"] if isinstance(rules["vehicles"], list) else []
     if len(kinds) > 1 and (plan.given.keys() & {"vehicles", "capacity"} or plan.depot is not None):

@@ -5,6 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_medad import _checks
+from pymoo_medad.formats.cost_data import CostData
+from pymoo_medad.formats.options import Options
+from pymoo_medad.formats.roads.costs import by_profile, in_km_and_minutes, with_roads
+from pymoo_medad.formats.roads.engines import profile_named
 from pymoo_medad.formats.routing import vehicle_measures
 from pymoo_medad.formats.routing.loads import amounts_in, kind_in
 from pymoo_medad.formats.routing.plan_data import PlanOptions
@@ -13,6 +18,7 @@ from pymoo_medad.formats.routing.vehicle_measures import Clock
 from pymoo_medad.formats.routing.vehicle_table import VehicleTable
 from pymoo_medad.formats.routing.vehicle_times import add_times
 from pymoo_medad.formats.routing.windows import Times
+from pymoo_medad.formats.tables.cells import is_blank
 
 Vehicles = list[dict[str, Any]]
 
@@ -43,6 +49,35 @@ def common_capacity(stops: Stops, plan: PlanOptions) -> Any:
     return capacities
 
 
+def on_roads(
+    costs: CostData,
+    options: Options,
+    vehicles: Vehicles,
+    table: VehicleTable | None,
+    spare: set[int],
+) -> CostData:
+    """The first profile gives the problem's tables, and vehicles of another get their own."""
+    if table is not None and (column := table.columns.get("profile")):
+        for row, (own, label) in enumerate(zip(vehicles, column.texts())):
+            try:
+                own["profile"] = None if is_blank(label) else profile_named(label)
+            except ValueError as error:
+                column.fault(row, str(error))
+        column.table.refuse_faults()
+    profiles = [profile_named(own.get("profile") or options.profile) for own in vehicles or [{}]]
+    tables = by_profile(costs.places, options, profiles, spare)
+    costs = with_roads(costs, tables[profiles[0]])
+    labels = costs.places.labels
+    own_costs = {key: dict(zip(costs.names, in_km_and_minutes(own))) for key, own in tables.items()}
+    for own, profile in zip(vehicles, profiles):
+        named = [place for place in (own.get("start"), *other_depots(own)) if place is not None]
+        depots = {_checks.position("a route's end", place, labels) for place in named}
+        tables[profile].refuse(sorted(depots & tables[profile].faults.keys()), labels)
+        if profile != profiles[0]:
+            own["costs"] = own_costs[profile] | dict(own.get("costs") or {})
+    return costs
+
+
 def complete(
     vehicles: Vehicles,
     table: VehicleTable,
@@ -55,6 +90,8 @@ def complete(
     add_times(vehicles, table, times.of_vehicles, clock, plan)
     _add_measures(vehicles, table, clock, plan)
     _add_speeds(vehicles, table, clock, plan)
+    for column in table.with_role("profile") if table.table.source.options.roads is None else []:
+        column.role = None
 
 
 def _add_capacities(

@@ -42,7 +42,7 @@ def read_own(
     parts = day.own_costs + parts
     stops, table = _read_tables(grid, day, plan, has_costs=bool(parts))
     if day.stops is not None:
-        costs = costs_of(stops, parts, day.others, plan)
+        costs = costs_of(stops, parts, day.others)
 
     vehicles = plan.own_fleet if table is None else table.vehicles(stops)
     if table is not None:
@@ -55,7 +55,11 @@ def read_own(
     stops.check(used)
     if stops.rules["demands"].any():
         sheets.refuse_lost_capacity(day.replaced_fleets, plan)
+    unused = {*marked_depots(stops), *called_depots(stops) * bool(vehicles)} - {*used}
 
+    if source.options.roads is not None:
+        stops.table.refuse_faults()
+        costs = fleets.on_roads(costs, source.options, vehicles, table, unused)
     costs = travel_times.completed(source, costs, plan, table.speeds() if table else None)
     clock = Clock(costs, *travel_times.find_clock(costs, plan))
     times = Times(stops, plan, spans_of(table, plan) if table else None)
@@ -64,7 +68,6 @@ def read_own(
     if table is not None:
         fleets.complete(vehicles, table, stops, times, clock, plan)
     rules |= assigned(stops, vehicles or plan.given.get("vehicles", 1), table)
-    unused = {*marked_depots(stops), *called_depots(stops) * bool(vehicles)} - {*used}
     priorities = stops.priorities() if plan.may_miss else None
     rules["details"] = stops.details() or None
     stops.finish()
@@ -186,6 +189,9 @@ def _without(source: Source, data: PlanData, depots: set[int]) -> PlanData:
             rules[key] = [(labels[a], labels[b], *more) for a, b, *more in value]
         elif isinstance(value, dict):
             rules[key] = {name: own for name, own in value.items() if name not in gone}
+    for own in rules["vehicles"] if isinstance(rules.get("vehicles"), list) else []:
+        tables = (own.get("costs") or {}).items()
+        own["costs"] = {name: np.asarray(matrix)[np.ix_(kept, kept)] for name, matrix in tables}
     rules["depot"] = kept.index(rules["depot"])
     priorities = None if data.priorities is None else data.priorities[kept]
     return PlanData(data.costs.select(kept), rules, priorities)

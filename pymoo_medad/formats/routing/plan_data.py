@@ -36,6 +36,7 @@ class PlanOptions:
     breaks: Sequence[str] | str = ()
     reload: str | bool = False
     may_miss: bool = False
+    detour: float | None = None
     given: Mapping[str, Any] = field(default_factory=dict)
     """The keywords of `MOVRP` that stand in place of what the files say."""
     _used_units: set[str] = field(default_factory=set)
@@ -49,6 +50,8 @@ class PlanOptions:
                 raise ValueError(f"the unit of {name!r} must be such as {known}, not {unit!r}")
         if self.speed is not None:
             _checks.number("speed", self.speed, _SLOWEST)
+        if self.detour is not None:
+            _checks.number("detour", self.detour, 1)
         self.breaks = [self.breaks] if isinstance(self.breaks, str) else list(self.breaks or ())
         if self.time_unit is not None:
             self.time_unit = checked_time_unit(self.time_unit)

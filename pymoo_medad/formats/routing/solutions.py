@@ -33,7 +33,7 @@ def read_solution(source: Source) -> tuple[list[list[int]], float | None]:
             routes.append([int(word) for word in words])
         elif stated := _COST.fullmatch(line):
             cost = float(stated[1])
-        elif line.strip() and not line.lower().startswith("cost"):
+        elif line.strip() and not line.lower().startswith(("cost", "notice:")):
             others.append(line.strip()[:40])
     if others and not routes:
         raise source.error("expected lines such as 'Route #1: 4 2 7'")
@@ -51,6 +51,7 @@ def _read_oplib(source: Source) -> tuple[list[list[int]], float | None]:
     return [[int(node) - 1 for node in nodes[1:]]], cost
 
 
-def write_solution(routes: list[list[int]], cost: float) -> bytes:
+def write_solution(routes: list[list[int]], cost: float, notice: str | None) -> bytes:
     lines = [f"Route #{k + 1}: {' '.join(map(str, stops))}" for k, stops in enumerate(routes)]
-    return "".join(f"{line}\n" for line in [*lines, f"Cost {cost:.15g}"]).encode()
+    lines += [f"Cost {cost:.15g}", *([f"Notice: {' '.join(notice.split())}"] if notice else [])]
+    return "".join(f"{line}\n" for line in lines).encode()

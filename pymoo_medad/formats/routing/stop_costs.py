@@ -7,9 +7,8 @@ import numpy as np
 from pymoo_medad.formats import matching
 from pymoo_medad.formats.cost_data import CostData, Places, check_size, distinct, straight_lines
 from pymoo_medad.formats.options import option
-from pymoo_medad.formats.routing.plan_data import DISTANCE, PlanOptions
+from pymoo_medad.formats.routing.plan_data import DISTANCE
 from pymoo_medad.formats.routing.stops import Stops
-from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.tables.grid import Grid
 from pymoo_medad.formats.tables.layouts import places_in
 from pymoo_medad.formats.tables.records import Table
@@ -27,9 +26,7 @@ def without_table(own: list[CostData], others: list[CostData]) -> CostData:
     return replace(first, tables=[first.tables[0]._replace(name=DISTANCE)])
 
 
-def costs_of(
-    stops: Stops, parts: list[CostData], others: list[Grid], plan: PlanOptions
-) -> CostData:
+def costs_of(stops: Stops, parts: list[CostData], others: list[Grid]) -> CostData:
     """In the order of the stops. Another sheet may have their positions."""
     source = stops.source
     places = stops.places
@@ -49,14 +46,9 @@ def costs_of(
             "the stops have no positions, and there are no costs; add a file of costs, or the "
             f"columns latitude and longitude, or x and y{example * (len(numeric) > 1)}"
         )
-    return costs_between(source, places, plan)
-
-
-def costs_between(
-    source: Source, places: Places, plan: PlanOptions, profile: str = "car"
-) -> CostData:
-    unit = " in km" if places.on_earth else ""
-    source.remark(f"there are no costs, so {DISTANCE!r} is along straight lines{unit}")
+    if source.options.roads is None:
+        unit = " in km" if places.on_earth else ""
+        source.remark(f"there are no costs, so {DISTANCE!r} is along straight lines{unit}")
     # A faulty position is refused with all other faults.
     points = np.nan_to_num(places.maps[0], posinf=0, neginf=0)
     return straight_lines(source, replace(places, maps=[points]), DISTANCE)

@@ -13,6 +13,7 @@ from pymoo_medad.formats.routing.plan_data import DURATION, PlanOptions
 from pymoo_medad.formats.source import Source
 from pymoo_medad.formats.units import UNITS, unit_in
 
+DETOUR = 1.6  # of roads over straight lines, on the short legs of plans; see benchmarks/roads.py
 _LIKE_A_TIME = re.compile(r"(?i)time|duration|zeit|dauer|dur[ée]e|temps|tiempo|tempo|tijd")
 _LIKE_A_LENGTH = re.compile(r"(?i)dist|length|entfernung|strecke|afstand")
 _LONGEST_USUAL_LEG = 12  # in hours; with more, a table is rather in metres than in km
@@ -29,6 +30,8 @@ def completed(
     data = replace(data, tables=[own._replace(unit=unit) for own, unit in zip(data.tables, units)])
     if speeds is not None and plan.speed is None and not has_travel_times(data):
         plan.speed = next(iter(speeds[np.isfinite(speeds)].tolist()), None)
+    if plan.speed is None and plan.detour is not None:
+        raise ValueError("a detour is for the times that a speed gives; give a speed too")
     return data if plan.speed is None else _with_durations(source, data, plan, plan.speed)
 
 
@@ -65,9 +68,11 @@ def _with_durations(source: Source, data: CostData, plan: PlanOptions, speed: fl
             cause = f"{table.name!r} has legs of {np.median(legs):g}, which may be metres or km"
             raise source.error(f"{cause}; {ways}")
     stated = "km/h" if table.unit else "of its units an hour"
-    source.remark(f"{DURATION!r} is {table.name!r} at {speed:g} {stated}")
+    detour = plan.detour or (DETOUR if table.is_straight else 1.0)
+    longer = f", on roads {detour:g} times as long; --detour changes that" * (detour != 1)
+    source.remark(f"{DURATION!r} is {table.name!r} at {speed:g} {stated}{longer}")
     unit = plan.time_unit or "minutes"
-    units_an_hour = speed / float(table.unit.size if table.unit else 1)
+    units_an_hour = speed / detour / float(table.unit.size if table.unit else 1)
     durations = table.matrix * (SECONDS_IN["hours"] / SECONDS_IN[unit] / units_an_hour)
     name = distinct([*data.names, DURATION])[-1]
     timed = CostTable(name, durations, UNITS[unit], table.coordinates)
@@ -96,6 +101,7 @@ def _no_clock(data: CostData) -> str:
     names = [table.name for table in data.tables if _kind(table) in ("time", None)]
     ways = [f"pass {option('travel_time', name)}" for name in names]
     if not has_travel_times(data):
+        ways.append("give a map with --roads")
         ways.append(f"give a speed in km/h, as in {option('speed', 40)}")
     cause = f"none of {_checks.listing(data.names)} is sure to be travel times"
     return f"{cause}; {'; or '.join(ways)}"

@@ -17,7 +17,7 @@ from pymoo_medad.plotting.page.content import page_content
 from pymoo_medad.problems.names import objective_names
 from pymoo_medad.results.choice import ByObjective, Choice, checked_limits
 
-_SHARED_SCRIPTS = "elements figures choice state labels chart controls map parallel".split()
+_SHARED_SCRIPTS = "elements figures choice state labels chart controls roads map parallel".split()
 
 
 class Page:
@@ -94,7 +94,7 @@ def make_page(
         style=_part("page.css"),
         kind=kind,
         # Escaped, so that no name can end the script element.
-        content=json.dumps(content, allow_nan=False).replace("<", "\\u003c"),
+        content=json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         script="\n".join(['"use strict";', "(() => {", *scripts, "})();"]),
     )
     if path is not None:

@@ -12,12 +12,13 @@ from pymoo_medad.formats import gpx
 from pymoo_medad.formats.front_files import Front
 from pymoo_medad.plotting._maps import maps_of, stretch_of
 from pymoo_medad.plotting.page.plans import plans_content
+from pymoo_medad.plotting.page.roads import roads_content
 from pymoo_medad.plotting.page.tours import tours_content
 from pymoo_medad.plotting.page.wording import objectives_in_words
 from pymoo_medad.problems.labelled import order_of
-from pymoo_medad.problems.names import city_names, objective_names, solution_word
+from pymoo_medad.problems.names import city_names, notice_of, objective_names, solution_word
 from pymoo_medad.problems.renumbering import fitted
-from pymoo_medad.problems.routes import leg_costs
+from pymoo_medad.problems.routes import leg_costs, routes_of
 from pymoo_medad.problems.scales import typical_cost
 from pymoo_medad.results.choice import (
     PRINTED_NOISE,
@@ -27,7 +28,8 @@ from pymoo_medad.results.choice import (
     representatives,
     rows_within,
 )
-from pymoo_medad.results.geography import gpx_points, positions_of
+from pymoo_medad.results.geography import gpx_points
+from pymoo_medad.results.ways import positions_of
 
 _MOST_TOURS = 5000
 _MOST_NUMBERS = 600_000  # stops and costs, of all tours together
@@ -75,7 +77,9 @@ def page_content(
         "reason": choice and choice.reason,
         **(tours_content if kind == "tour" else plans_content)(problem, X[rows]),
         "maps": maps,
-        "notes": notes,
+        "notes": [*filter(None, [notice_of(problem)]), *notes],
+        "profile": getattr(problem, "profile", "car"),
+        "roads": _roads(problem, X[rows]),
         "gpx": _gpx_parts(problem),
     }
 
@@ -89,6 +93,12 @@ def _rows_shown(F: np.ndarray, problem: Problem, within: np.ndarray, kept: list[
     for rows in filter(len, (np.arange(len(F)), within)):
         kept = [*kept, *rows[F[rows].argmin(axis=0)], *rows[F[rows].argmax(axis=0)]]
     return np.union1d(representatives(F, min(_MOST_TOURS, room)), kept)
+
+
+def _roads(problem: Problem, X: np.ndarray) -> dict[str, Any] | None:
+    if getattr(problem, "roads", None) is None:
+        return None
+    return roads_content(problem, [route for x in X for route in routes_of(problem, x)])
 
 
 def _solutions(result: Result | Front, problem: Problem) -> np.ndarray:
@@ -108,7 +118,7 @@ def _gpx_parts(problem: Problem) -> dict[str, Any] | None:
     if positions_of(problem) is None:
         return None
     return {
-        "start": gpx.START,
+        "start": gpx.start(notice_of(problem)),
         "routeStart": gpx.route_start(),
         "points": gpx_points(problem),
         "routeEnd": gpx.ROUTE_END,

@@ -54,5 +54,6 @@ function csvText(lines) {
 function gpxText(routes) {
   const { start, points, routeEnd, end } = content.gpx;
   const routeText = ([opening, path]) => opening + path.map((place) => points[place]).join("");
-  return start + routes.map((route) => routeText(route) + routeEnd).join("") + end;
+  const tracks = content.roads ? routes.map((route) => gpxTrack(...route)) : [];
+  return [start, ...routes.map((route) => routeText(route) + routeEnd), ...tracks, end].join("");
 }

@@ -19,7 +19,7 @@ function arrowOn([a, b]) {
   return pathThrough([barb(-0.6), tip, barb(0.6)]);
 }
 
-// From places to pixels. At a zoom of 1 the scene's places fill the picture.
+// From places or positions to pixels. At a zoom of 1 the scene's places fill the picture.
 function projection(map, places, { width, height }, { zoom, shift }) {
   const xs = places.map((place) => map.x[place]);
   const ys = places.map((place) => map.y[place] * map.stretch);
@@ -27,25 +27,31 @@ function projection(map, places, { width, height }, { zoom, shift }) {
   const fitting = (values, pixels) => (pixels - 2 * MAP_MARGIN) / (most(values) - least(values));
   const fit = Math.min(fitting(xs, width), fitting(ys, height));
   const scale = Number.isFinite(fit) ? fit : 1;
-  return (place) => ({
-    x: width / 2 + zoom * (shift.x + scale * (map.x[place] - centre.x)),
-    y: height / 2 + zoom * (shift.y - scale * (map.y[place] * map.stretch - centre.y)),
+  const pixelOf = ([x, y]) => ({
+    x: width / 2 + zoom * (shift.x + scale * (x - centre.x)),
+    y: height / 2 + zoom * (shift.y - scale * (y * map.stretch - centre.y)),
   });
+  return (place) => pixelOf(Array.isArray(place) ? place : [map.x[place], map.y[place]]);
 }
 
-function lineShapes({ legs, looks, hasArrows }, pointOf) {
-  const segments = legs.map((leg) => leg.map(pointOf));
-  const roomy = hasArrows ? segments.filter((segment) => lengthOf(segment) > 4 * ARROW) : [];
+const pixelsOf = ({ legs, profile }, pointOf) => legs.map((leg) => (roadOf(leg, profile) ?? leg).map(pointOf));
+const middleOf = (points) => points.slice((points.length >> 1) - 1, (points.length >> 1) + 1);
+
+function lineShapes(line, pointOf) {
+  const { looks, hasArrows } = line;
+  const segments = pixelsOf(line, pointOf);
+  const roomy = hasArrows ? segments.filter((own) => lengthOf([own[0], own.at(-1)]) > 4 * ARROW) : [];
   return [
     shape("path", { ...looks, d: segments.map(pathThrough).join("") }),
-    ...roomy.map((segment) => shape("path", { ...looks, "data-arrow": "", d: arrowOn(segment) })),
+    ...roomy.map((segment) => shape("path", { ...looks, "data-arrow": "", d: arrowOn(middleOf(segment)) })),
   ];
 }
 
 // A route's number stands on a free leg, as far from the start as it can.
-function badgeShapes({ legs, looks, badge }, pointOf, start, taken) {
+function badgeShapes(line, pointOf, start, taken) {
+  const { looks, badge } = line;
   if (!badge) return [];
-  const boxes = legs.map(([s, t]) => boxAround(midpoint(pointOf(s), pointOf(t)), 20));
+  const boxes = pixelsOf(line, pointOf).map((points) => boxAround(midpoint(...middleOf(points)), 20));
   const free = boxes.filter((box) => !taken.some((other) => overlap(box, other)));
   const box = withLeast(free.length > 0 ? free : boxes, (own) => -lengthOf([own, start]));
   taken.push(box);
@@ -70,6 +76,7 @@ function sceneShapes({ lines, stops, depots }, pointOf, { width, height }) {
   const r = inView.length > 500 ? 1.5 : 3.5;
   const dot = ({ x, y, looks, label }) => shape("circle", { ...looks, cx: x, cy: y, r }, shape("title", {}, label));
   return [
+    ...(content.roads ? [shape("path", { class: "roads", d: stretches.map((own) => pathThrough(own.map(pointOf))).join("") })] : []),
     ...lines.flatMap((line) => lineShapes(line, pointOf)),
     ...inView.map(dot),
     ...origins.map(({ x, y }) => shape("rect", { class: "depot", x: x - 6, y: y - 6, width: 12, height: 12 })),

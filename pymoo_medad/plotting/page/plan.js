@@ -115,6 +115,7 @@ function sceneOf(journeys, leftOut, vehicle) {
   const isAlone = journeys.length === 1;
   const line = (journey) => ({
     legs: legsOf(journey.path),
+    profile: journey.profile,
     looks: { class: "route", style: styleOf(journey) },
     hasArrows: isAlone,
     badge: !isAlone && { text: journey.number + 1, onclick: () => showAlone(journey.number) },
@@ -144,5 +145,5 @@ const view = {
     return csvText([content.csvHeader, ...calls, ...leftOut]);
   },
 
-  gpx: (plan, vehicle) => gpxText(journeysOf(plan, vehicle).map((journey) => [journey.gpxTitle, journey.path])),
+  gpx: (plan, vehicle) => gpxText(journeysOf(plan, vehicle).map((journey) => [journey.gpxTitle, journey.path, journey.profile])),
 };

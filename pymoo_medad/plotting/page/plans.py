@@ -67,6 +67,7 @@ def _vehicles(rules: Rules, kind: int, most: int) -> list[dict[str, str]]:
         {
             "title": title_of(label),
             "cell": _csv_line([key_of(vehicle, label)]),
+            **({"profile": vehicle.profile} if vehicle.profile else {}),
             "gpxTitle": gpx.route_start(title_of(label)),
         }
         for label in labels

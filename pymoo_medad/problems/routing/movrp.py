@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from pymoo_medad import _checks
-from pymoo_medad.formats.options import Options
+from pymoo_medad.formats.options import MAX_SNAP, Options
 from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.formats.routing.plan_data import PlanOptions
 from pymoo_medad.formats.source import FilePath
@@ -93,7 +93,7 @@ class MOVRP(Problem):
         `{"phone": "555 0100"}`. No saved front or page of one has the details.
     vroom
         What `from_files` keeps of VROOM's input, to follow its rules and to answer it.
-    city_names, coordinates, lon_lat, cost_units
+    city_names, coordinates, lon_lat, cost_units, roads, profile, notice
         As in `MOTSP`. `coordinates` may also be one (n, 2) array.
     **kwargs
         Passed to pymoo's `Problem`, for subclasses that add constraints or objectives.
@@ -121,6 +121,8 @@ class MOVRP(Problem):
     skills: Mapping[int, tuple[str, ...]] | None = None
     usual: Mapping[int, str] | None = None
     route_measures: Mapping[str, Callable[[Any], float]] | None = None
+    roads: str | None = None
+    notice: str | None = None
     load_names: tuple[str, ...] | None = None
     details: Mapping[int, Mapping[str, str]] | None = None
 
@@ -155,6 +157,9 @@ class MOVRP(Problem):
         coordinates: ArrayLike | Sequence[ArrayLike | None] | None = None,
         lon_lat: ArrayLike | None = None,
         cost_units: Sequence[str | None] | None = None,
+        roads: FilePath | None = None,
+        profile: str = "car",
+        notice: str | None = None,
         **kwargs: Any,
     ) -> None:
         _checks.keywords("MOVRP", kwargs, MOVRP.__init__, Problem.__init__)
@@ -190,6 +195,7 @@ class MOVRP(Problem):
         units: Mapping[str, str] | None = None,
         sheet: str | None = None,
         speed: float | None = None,
+        detour: float | None = None,
         shift: str | None = None,
         breaks: Sequence[str] | str = (),
         reload: str | bool = False,
@@ -200,6 +206,9 @@ class MOVRP(Problem):
         place_columns: Sequence[str | int] | None = None,
         coordinate_columns: Sequence[str | int] | None = None,
         no_road: float | str | None = None,
+        roads: FilePath | None = None,
+        profile: str = "car",
+        max_snap: float = MAX_SNAP,
         **kwargs: Any,
     ) -> "MOVRP":
         """Read a table of stops and its costs, or a library's instance; see docs/plan-files.md.
@@ -225,6 +234,11 @@ class MOVRP(Problem):
             The workbook's sheet with the stops, if several could be.
         speed
             In km/h. It adds the table "duration" to costs without travel times.
+        detour
+            How many times longer roads are than the distances, for those times. By default 1.6 for
+            straight lines between latitudes and longitudes, and else 1.
+        roads, profile, max_snap
+            As in `road_tables`. They give "distance" in km and "duration" in minutes.
         shift
             The depot's window, such as "8:00" or "8:00 - 17:00", in place of the table's.
         breaks
@@ -260,6 +274,9 @@ class MOVRP(Problem):
             place_columns=place_columns,
             coordinate_columns=coordinate_columns,
             no_road=no_road,
+            roads=roads,
+            profile=profile,
+            max_snap=max_snap,
             columns=columns or {},
         )
         plan = PlanOptions(
@@ -271,6 +288,7 @@ class MOVRP(Problem):
             fleet=fleet,
             breaks=breaks,
             reload=reload,
+            detour=detour,
             may_miss=allow_missed,
         )
         return cls(**day_from_files(stops, costs, options, plan, objectives, kwargs).stated)

@@ -92,6 +92,9 @@ def day_from_files(
         "coordinates": [table.coordinates for table in data.costs.tables],
         "lon_lat": data.costs.places.lon_lat,
         "cost_units": data.costs.units,
+        "roads": options.roads,
+        "profile": options.profile,
+        "notice": _notice(data, plan),
         **_by_position(data),
         **given,
     }
@@ -105,6 +108,12 @@ def day_from_files(
     if data.priorities is None and not plan.may_miss:
         return Day(keywords)
     return Day(keywords).lenient(1.0 if data.priorities is None else data.priorities)
+
+
+def _notice(data: PlanData, plan: PlanOptions) -> str | None:
+    if not any(table.is_straight for table in data.costs.tables):
+        return None
+    return f"Distances are straight lines{', and times are estimates' * (plan.speed is not None)}."
 
 
 def as_records(vehicles: Any) -> list[dict[str, Any]]:

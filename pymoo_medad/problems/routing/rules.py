@@ -55,6 +55,9 @@ class Rules:
     load_names: tuple[str, ...] = ()
     details: dict[int, dict[str, str]] = field(default_factory=dict)
     vroom: dict[str, Any] | None = None
+    roads: str | None = None
+    profile: str = "car"
+    notice: str | None = None
 
     # Vehicles and places
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_medad import _checks
-from pymoo_medad.problems.annotations import as_labels
+from pymoo_medad.problems.annotations import as_basis, as_labels
 from pymoo_medad.problems.costs import as_costs
 from pymoo_medad.problems.labelled import align
 from pymoo_medad.problems.routing import arguments
@@ -66,6 +66,7 @@ def stated_rules(given: Mapping[str, Any]) -> dict[str, Any]:
         values["load_names"] = _load_names(given["load_names"], np.size(values["demands"][0]))
     if given["vroom"] is not None:
         values["vroom"] = _vroom(given["vroom"], len(names))
+    values |= as_basis(given["roads"], given["profile"], given["notice"])
     check_rules(Rules(**values))
     return values
 

@@ -42,6 +42,8 @@ class Vehicle:
         The most of some measures, for each of its routes.
     rates
         New measures by name, each a weighted sum of a route's other measures.
+    profile
+        On which of the problem's `roads` its routes are drawn: "car", "bicycle" or "foot".
 
     Examples
     --------
@@ -67,6 +69,7 @@ class Vehicle:
     costs: Mapping[str, ArrayLike] | None = None
     limits: Mapping[str, float] | None = None
     rates: Mapping[str, Mapping[str, float]] | None = None
+    profile: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,7 @@ class VehicleType:
     limits: Mapping[str, float]
     rates: Mapping[str, Mapping[str, float]]
     """In measures that are no rates themselves."""
+    profile: str | None = None
 
     @property
     def depots(self) -> list[int]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_medad import _checks
+from pymoo_medad.formats.roads.engines import profile_named
 from pymoo_medad.problems.costs import LARGEST_COST, as_costs
 from pymoo_medad.problems.fixed import fixed
 from pymoo_medad.problems.labelled import align
@@ -82,6 +83,7 @@ class FleetReader:
             costs=fixed(field("costs", {}, self._costs)),
             limits=fixed(field("limits", {}, arguments.limits, table, True)),
             rates=fixed(field("rates", {}, _rates, table)),
+            profile=field("profile", None, lambda _, given: profile_named(given)),
         )
 
     def _reloads(self, what: str, given: Any) -> tuple[int, ...]:

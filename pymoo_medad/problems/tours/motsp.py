@@ -16,8 +16,9 @@ from pymoo_medad.formats.cost_data import CostData, CostTable, Places
 from pymoo_medad.formats.cost_files import read_cost_files
 from pymoo_medad.formats.distances import euclidean, pairwise
 from pymoo_medad.formats.matching import merge
-from pymoo_medad.formats.options import Options
+from pymoo_medad.formats.options import MAX_SNAP, Options
 from pymoo_medad.problems.annotations import (
+    as_basis,
     as_cost_units,
     as_labels,
     as_lon_lat,
@@ -65,6 +66,10 @@ class MOTSP(Problem):
         For GPX and GeoJSON: each city's longitude and latitude, in degrees.
     cost_units
         For the page: each table's unit, such as "km" or "s", unless its name says so.
+    roads, profile
+        As in `road_tables`, for maps and exports to follow.
+    notice
+        A line that maps and exports carry. With `roads`, it credits OpenStreetMap.
     **kwargs
         Passed to pymoo's `Problem`, for subclasses that add constraints or objectives.
 
@@ -110,6 +115,9 @@ class MOTSP(Problem):
         coordinates: Sequence[ArrayLike | None] | None = None,
         lon_lat: ArrayLike | None = None,
         cost_units: Sequence[str | None] | None = None,
+        roads: str | PathLike[str] | None = None,
+        profile: str = "car",
+        notice: str | None = None,
         **kwargs: Any,
     ) -> None:
         _checks.keywords("MOTSP", kwargs, MOTSP.__init__, Problem.__init__)
@@ -132,6 +140,8 @@ class MOTSP(Problem):
         self.cost_units = as_cost_units(cost_units, n_matrices)
         if lon_lat is not None:
             self.lon_lat = as_lon_lat(lon_lat, self.city_names)
+
+        self.__dict__.update(as_basis(roads, profile, notice))
 
         demands = checked_constraints(
             self.costs, self.city_names, closed, first, last, required_edges
@@ -200,6 +210,9 @@ class MOTSP(Problem):
         coordinate_columns: Sequence[str | int] | None = None,
         objectives: Sequence[str | int] | None = None,
         no_road: float | str | None = None,
+        roads: str | PathLike[str] | None = None,
+        profile: str = "car",
+        max_snap: float = MAX_SNAP,
         positions: str | PathLike[str] | None = None,
         **kwargs: Any,
     ) -> "MOTSP":
@@ -226,6 +239,8 @@ class MOTSP(Problem):
             The cost columns, sheets or other objectives to keep, by name.
         no_road
             The number or text that marks a missing road. With inf, all numbers are real costs.
+        roads, profile, max_snap
+            As in `road_tables`. Points then give "distance" in km and "duration" in minutes.
         positions
             A file of points for maps and GPX, which is no objective.
         **kwargs
@@ -250,10 +265,15 @@ class MOTSP(Problem):
             coordinate_columns=coordinate_columns,
             objectives=objectives,
             no_road=no_road,
+            roads=roads,
+            profile=profile,
+            max_snap=max_snap,
         )
         data = read_cost_files(paths, options, positions)
         data = replace(data, places=replace(data.places, names=data.places.labels))
-        return cls._from_data(data, {"objective_names": data.names, **kwargs})
+        return cls._from_data(
+            data, {"objective_names": data.names, "roads": roads, "profile": profile, **kwargs}
+        )
 
     @classmethod
     def from_problems(cls, problems: Sequence[Problem], **kwargs: Any) -> "MOTSP":

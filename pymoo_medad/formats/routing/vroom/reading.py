@@ -89,6 +89,7 @@ def read_vroom(source: Source, parts: list[CostData], plan: PlanOptions) -> Plan
         own = vehicles.keywords_of(
             fleet[first], by_profile[vehicles.profile_of(fleet[first])], epoch
         )
+        own |= {"profile": vehicles.profile_of(fleet[first])} if source.options.roads else {}
         start, end = (site_of.get(str(side.get(where))) for side in ends[first])
         end = end if ends[first][1] else None
         kinds.append(
@@ -109,7 +110,11 @@ def read_vroom(source: Source, parts: list[CostData], plan: PlanOptions) -> Plan
             name: own["costs"].get(name, np.zeros_like(matrix)) for name, matrix in shared.items()
         }
     xy = located.maps[0] if located.maps else None
-    costs = [CostTable(name, matrix, _UNITS.get(name), xy) for name, matrix in shared.items()]
+    is_straight = plan.speed is not None
+    costs = [
+        CostTable(name, matrix, _UNITS.get(name), xy, is_straight)
+        for name, matrix in shared.items()
+    ]
     # Plans rank by their priorities, and then by their number of tasks.
     priorities = np.array([own.get("priority", 0) * (len(tasks) + 1) + 1 for own in places])
     return PlanData(CostData(located, costs), rules, priorities)
@@ -181,12 +186,15 @@ def _tables(
     setups = np.array([own.get("setup", 0) for own in places], dtype=float)
     pays_setups = setups.any() and any(own.get("costs", {}).get("per_task_hour") for own in fleet)
     is_anywhere = [own is _ANYWHERE for own in places]
-    by_profile = {}
-    for profile in dict.fromkeys(map(vehicles.profile_of, fleet)):
-        if matrices:
-            own = tables.given_tables(source, matrices, profile, indices)
-        else:
-            own = tables.computed_tables(source, located, profile, plan)
+    profiles = list(dict.fromkeys(map(vehicles.profile_of, fleet)))
+    if matrices and (plan.speed or source.options.roads):
+        raise source.error("it has matrices, so it takes no speed and no roads")
+    if matrices:
+        by_profile = {own: tables.given_tables(source, matrices, own, indices) for own in profiles}
+    else:
+        spare = np.flatnonzero(is_anywhere).tolist()
+        by_profile = tables.computed_tables(source, located, profiles, spare, plan)
+    for profile, own in by_profile.items():
         for matrix in own.values():
             matrix[is_anywhere] = matrix[:, is_anywhere] = 0.0
         by_profile[profile] = own | (

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from pymoo_medad.formats.clock import SECONDS_IN
-from pymoo_medad.formats.cost_data import Places
+from pymoo_medad.formats.cost_data import Places, straight_lines
 from pymoo_medad.formats.json_sources.values import Record, as_array
 from pymoo_medad.formats.options import option
+from pymoo_medad.formats.roads.costs import by_profile
+from pymoo_medad.formats.roads.engines import profile_named
 from pymoo_medad.formats.routing import travel_times
 from pymoo_medad.formats.routing.plan_data import DISTANCE, DURATION, PlanOptions
-from pymoo_medad.formats.routing.stop_costs import costs_between
 from pymoo_medad.formats.source import Source
 
 TRAVEL_COST = "travel cost"
@@ -37,12 +37,24 @@ def given_tables(source: Source, matrices: Record, profile: str, indices: list[i
     return tables
 
 
-def computed_tables(source: Source, places: Places, profile: str, plan: PlanOptions) -> Tables:
-    """In whole metres and seconds."""
+def computed_tables(
+    source: Source, places: Places, profiles: list[str], spare: list[int], plan: PlanOptions
+) -> dict[str, Tables]:
+    """By profile, in whole metres and seconds."""
+    if source.options.roads is not None:
+        tables = by_profile(places, source.options, profiles, spare)
+        found = {name: tables[profile_named(name)] for name in profiles}
+        return {
+            name: {DISTANCE: np.rint(own.distance), DURATION: np.rint(own.duration)}
+            for name, own in found.items()
+        }
     if plan.speed is None:
-        raise source.error(f"it has no matrices; give a speed in km/h, as in {option('speed', 40)}")
-    costs = travel_times.completed(source, costs_between(source, places, plan, profile), plan)
-    km, times = costs.tables
-    assert times.unit is not None
-    seconds = times.matrix * float(SECONDS_IN["minutes"] * times.unit.size)
-    return {DISTANCE: np.rint(1000 * km.matrix), DURATION: np.rint(seconds)}
+        ways = f"give a map with --roads, or a speed in km/h, as in {option('speed', 40)}"
+        raise source.error(f"it has no matrices; {ways}")
+    km, minutes = travel_times.completed(
+        source, straight_lines(source, places, DISTANCE), plan
+    ).tables
+    return {
+        name: {DISTANCE: np.rint(1000 * km.matrix), DURATION: np.rint(60 * minutes.matrix)}
+        for name in profiles
+    }
