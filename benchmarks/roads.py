@@ -1,4 +1,4 @@
-"""Real roads. `preparing` needs the extra `roads`.
+"""Real roads. `preparing` needs the extra `roads` too.
 
 python benchmarks/roads.py detour      how much longer than straight lines the legs of plans are
 python benchmarks/roads.py preparing   time and memory of a map, and of synthetic larger ones
@@ -26,7 +26,7 @@ def _regions():
     for profile in ("car", "bicycle"):
         yield f"Liechtenstein, {profile}", tables["lon_lat"], tables[f"{profile}_metres"] / 1000
     case = json.loads(gzip.decompress(data_file("fleets/cases/island250.json.gz").read_bytes()))
-    yield "Tenerife", np.array(case["lon_lat"]), np.array(case["costs"]["km"])
+    yield "Tenerife", np.array(case["coordinates"]), np.array(case["costs"]["distance"]) / 1000
 
 
 def detour():
@@ -65,19 +65,36 @@ def _town(path, side):
     return np.random.default_rng(1).uniform(0, side / 1000, (300, 2)) + (9, 47)
 
 
+def _copies(source, path, count):
+    """A synthetic larger map: the same roads several times, side by side."""
+    import osmium
+
+    with osmium.SimpleWriter(path) as writer:
+        for kind in (osmium.osm.NODE, osmium.osm.WAY):
+            for copy in range(count):
+                numbers = {}
+                for own in osmium.FileProcessor(source, osmium.osm.NODE):
+                    numbers[own.id] = number = copy * 10**7 + len(numbers) + 1
+                    if kind == osmium.osm.NODE:
+                        writer.add(own.replace(id=number, location=(own.lon + copy / 2, own.lat)))
+                if kind == osmium.osm.WAY:
+                    for k, own in enumerate(osmium.FileProcessor(source, kind), start=1):
+                        nodes = [numbers[node.ref] for node in own.nodes if node.ref in numbers]
+                        writer.add(own.replace(id=copy * 10**7 + k, nodes=nodes))
+
+
 def preparing():
-    print(
-        "| map | preparing, s | peak MB | cache, MB | 300 places later, s |\n|---|---|---|---|---|"
-    )
+    print("| map | MB | preparing, s | peak MB | cache, MB | 300 places later, s |")
+    print("|---" * 6 + "|")
+    real = data_file("roads/liechtenstein.osm.pbf")
+    places = np.load(data_file("roads/liechtenstein.npz"))["lon_lat"][:300]
     with tempfile.TemporaryDirectory() as folder:
-        maps = {
-            data_file("roads/liechtenstein.osm.pbf"): np.load(data_file("roads/liechtenstein.npz"))[
-                "lon_lat"
-            ][:300]
-        }
-        for side in (50, 100, 200):
-            path = Path(folder, f"{side**2} crossings.osm")
-            maps[path] = _town(path, side)
+        grid = Path(folder, "grid.osm")
+        maps = {grid: _town(grid, 30), real: places}
+        for count in (4, 16):
+            path = Path(folder, f"{count} copies.osm.pbf")
+            _copies(real, path, count)
+            maps[path] = places
         for path, lon_lat in maps.items():
             os.environ["XDG_CACHE_HOME"] = cache = tempfile.mkdtemp(dir=folder)
             seconds = []
@@ -88,7 +105,8 @@ def preparing():
             peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
             size = sum(own.stat().st_size for own in Path(cache).rglob("*")) / 1e6
             print(
-                f"| {path.name} | {seconds[0]:.1f} | {peak:.0f} | {size:.0f} | {seconds[1]:.2f} |",
+                f"| {path.name} | {path.stat().st_size / 1e6:.1f} | {seconds[0]:.1f} | {peak:.0f} "
+                f"| {size:.0f} | {seconds[1]:.2f} |",
                 flush=True,
             )
 

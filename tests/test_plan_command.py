@@ -53,7 +53,9 @@ def test_the_objectives_are_suggested_and_printed(capsys):
 
 def test_a_limit_binds_the_search_unless_it_is_on_an_objective(capsys):
     def front(*more):
-        assert run(*DAY, "--minimize", "distance", "vehicles", "--out", "f.json", *more) == 0
+        assert (
+            run(*DAY, *"--detour 1 --minimize distance vehicles --out f.json".split(), *more) == 0
+        )
         return load_front("f.json").F
 
     free = front()

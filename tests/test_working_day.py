@@ -86,7 +86,8 @@ def test_what_goes_out(capsys):
         assert not re.search(r"7946 0|alert\(", Path(name).read_text())
 
     book = openpyxl.load_workbook("day.xlsx")
-    header, *lines, total = book["summary"].values
+    header, *lines, total, _, (notice, *_) = book["summary"].values
+    assert notice == "Distances are straight lines, and times are estimates."
     assert book.sheetnames[2:] == [line[0].replace("A/B: [cold]", "A B cold") for line in lines]
     total = dict(zip(header, total))
     assert (total["stops"], total["load"]) == (16, 160)

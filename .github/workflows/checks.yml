@@ -22,7 +22,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install -e ".[test]"
+      - run: python -m pip install -e ".[test,roads]"
       - run: python -m pytest -q -n 2 -m "slow or not slow"
 
   style-and-manual:

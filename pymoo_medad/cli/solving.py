@@ -21,7 +21,7 @@ from pymoo_medad.cli.choosing import Wishes
 from pymoo_medad.cli.outputs import Outputs
 from pymoo_medad.cli.searching import search, seed_or_random
 from pymoo_medad.problems.data import ProblemData
-from pymoo_medad.problems.names import solution_word
+from pymoo_medad.problems.names import notice_of, solution_word
 from pymoo_medad.results import export, saving
 from pymoo_medad.results.choice import Choice
 
@@ -125,7 +125,7 @@ class Job:
         from pymoo_medad.plotting import plot_fronts
         from pymoo_medad.plotting._plans import add_plan_beside_front
         from pymoo_medad.plotting.page import make_page
-        from pymoo_medad.plotting.style import add_front_axes, save
+        from pymoo_medad.plotting.style import add_front_axes, add_notice, save
 
         row = None if choice is None else choice.row
         if path.suffix.lower() == ".html":
@@ -142,6 +142,7 @@ class Job:
             ax = add_plan_beside_front(figure, self.problem, np.atleast_2d(result.X)[row])
         else:
             ax = add_front_axes(figure, self.problem.n_obj)
+            add_notice(ax, notice_of(self.problem))
         plot_fronts(fronts, ax, limits=self.wishes.limits(result))
         save(figure, path)
 

@@ -184,7 +184,7 @@ def test_the_times_of_a_day(table):
     ],
 )
 def test_windows_around_the_shift(cells, options, windows):
-    check("plan", stops("window", *cells), f"--speed 40 {options}", {"windows": windows})
+    check("plan", stops("window", *cells), f"--speed 40 --detour 1 {options}", {"windows": windows})
 
 
 @pytest.mark.parametrize(

@@ -234,3 +234,9 @@ def test_a_fleet_is_fixed_and_can_be_copied():
         problem.pickups = 1
     with pytest.raises(TypeError, match="fixed"):
         problem.vehicles[0].rates["money"]["minutes"] = 3
+
+
+def test_a_spread_has_no_rounding_error():
+    km = np.array([[0, 0.15, 0.05], [0.15, 0, 1], [0.05, 1, 0]])
+    problem = MOVRP({"km": km}, ["km", "spread km"], vehicles=2)
+    assert problem.evaluate(problem.encode([[1], [2]])).tolist()[1] == 0.2

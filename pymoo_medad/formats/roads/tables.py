@@ -83,7 +83,8 @@ def road_tables(
 
     Examples
     --------
-    >>> road_tables([(9.52, 47.14), (9.51, 47.17)], "region.osm.pbf")  # doctest: +SKIP
+    >>> lon_lat = [(9.52, 47.14), (9.51, 47.17), (9.53, 47.11)]
+    >>> problem = MOTSP(road_tables(lon_lat, "region.osm.pbf"))  # doctest: +SKIP
     """
     points = np.array(lon_lat, dtype=float)
     if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():

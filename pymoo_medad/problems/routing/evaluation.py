@@ -95,8 +95,8 @@ def measure(network: Network, plans: np.ndarray, wanted: Iterable[int] | None = 
     rows = np.zeros((len(plans), n_measures, N_AGGREGATES))
     measure_plans(network, walker, _as_kernels_take(plans), NONE, rows)
     raise_any_failure(walker)
+    rows[:, :, SPREAD] = rows[:, :, LONGEST] - rows[:, :, SPREAD]  # exact in whole units
     rows /= network.units[:, None]
-    rows[:, :, SPREAD] = rows[:, :, LONGEST] - rows[:, :, SPREAD]
     if (is_noisy := network.units == UNROUNDED).any():
         sizes = np.abs(rows[:, is_noisy])
         sizes[:, :, SPREAD] += sizes[:, :, LONGEST]
