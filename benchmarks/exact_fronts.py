@@ -1,4 +1,4 @@
-"""Prove the fronts of the paper's ten 100-city instances, and store them in the package.
+"""Prove the fronts of the paper's instances, and store them in the package.
 
 It goes on where it stopped: a stored front is skipped, and Ctrl-C keeps the tours found so far.
 """
@@ -14,8 +14,9 @@ from pymoo_medad.problems.tours.known_fronts import FOLDER, digest
 
 UNFINISHED = Path("results/exact_fronts")
 
-for letters in itertools.combinations("ABCDE", 2):
-    name = f"kro{''.join(letters)}100"
+NAMES = [f"kro{a}{b}100" for a, b in itertools.combinations("ABCDE", 2)] + ["kroAB150", "kroAB200"]
+
+for name in NAMES:
     problem, tours = load_instance(name), UNFINISHED / f"{name}.npy"
     path = FOLDER / f"{name}_{digest(problem.costs)}.txt"
     if path.is_file():

@@ -35,7 +35,8 @@ class EdgeModels:
         self.alpha = alpha
         self.rho = rho
         self._normalize = normalize
-        n_priors = 1 if data.prior is None else len(data.prior)
+        n_priors = 1 if data.given_prior is None else len(data.given_prior)
+        n_priors = n_priors if data.of_plans is None else data.of_plans.n_obj
         if n_priors != weights.shape[1]:  # the prior does not go by objective
             weights = np.full((len(weights), n_priors), 1 / n_priors)
         self.weights = weights
@@ -60,7 +61,8 @@ class EdgeModels:
             self._forget_tables()
 
     def stored(self) -> dict[str, Any]:
-        settings = {name: getattr(self, name) for name in ("weights", "scales", "alpha", "rho")}
+        settings = {name: getattr(self, name) for name in ("weights", "alpha", "rho")}
+        settings["scales"] = vars(self).get("scales")
         settings["normalize"] = self._normalize
         return {**settings, "structure": self.data.stored(), "lessons": list(self._lessons)}
 
@@ -69,7 +71,8 @@ class EdgeModels:
         models = object.__new__(cls)
         models.data = ProblemData.restored(stored["structure"])
         models.weights = stored["weights"]
-        models.scales = stored["scales"]
+        if stored["scales"] is not None:
+            models.scales = stored["scales"]
         models.alpha = stored["alpha"]
         models.rho = stored["rho"]
         models._normalize = stored["normalize"]
@@ -79,7 +82,6 @@ class EdgeModels:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "EdgeModels":
         twin = copy.copy(self)
-        twin.scales = self.scales  # or each entry of a history would find them again
         vars(twin)["_lessons"] = list(self._lessons)
         twin._forget_tables()  # noqa: SLF001
         return twin

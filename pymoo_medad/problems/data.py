@@ -35,8 +35,8 @@ class ProblemData:
     constraints: TourConstraints
     costs: np.ndarray | None
     """The problem's own matrices, if it has any."""
-    prior: np.ndarray | None
-    """The matrices that guide sampling."""
+    given_prior: np.ndarray | None
+    """`costs`, or the user's own for the sampling."""
     sums_costs: bool
     """The objectives are sums of `costs`, and pymoo has no constraints but `limits`."""
     symmetric: bool
@@ -48,6 +48,8 @@ class ProblemData:
     """The objectives and constraints are those of `routing`, and no others."""
     limits: np.ndarray | None = None
     """The most of each objective, if an `MOTSP` has a region of interest."""
+    of_plans: Problem | None = None
+    """The `MOVRP` whose rules give the prior, if none is given."""
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "ProblemData":
         return self
@@ -56,7 +58,8 @@ class ProblemData:
         return {
             "route": self.constraints.stored(),
             "costs": self.costs,
-            "prior": self.prior,
+            "prior": self.given_prior,
+            "of_plans": self.of_plans,
             "sums_costs": self.sums_costs,
             "symmetric": self.symmetric,
             "has_forbidden_edges": self.has_forbidden_edges,
@@ -65,7 +68,15 @@ class ProblemData:
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> "ProblemData":
         values = dict(stored)
-        return cls(TourConstraints(**values.pop("route")), **values)
+        return cls(
+            TourConstraints(**values.pop("route")), given_prior=values.pop("prior"), **values
+        )
+
+    @property
+    def prior(self) -> np.ndarray | None:
+        """The matrices that guide sampling. Those of plans are large, and made on demand."""
+        routing = None if self.of_plans is None else instance_of(self.of_plans)
+        return self.given_prior if routing is None else routing.prior
 
     @property
     def n_cities(self) -> int:
@@ -127,8 +138,8 @@ class ProblemData:
         is_forbidden = np.zeros(leaving.shape, dtype=bool)
         if self.costs is not None:
             is_forbidden |= np.isinf(self.costs[:, leaving, reaching]).any(axis=0)
-        if self.prior is not None and self.prior is not self.costs:
-            is_forbidden |= np.isinf(self.prior[:, leaving, reaching]).any(axis=0)
+        if self.given_prior is not None and self.given_prior is not self.costs:
+            is_forbidden |= np.isinf(self.given_prior[:, leaving, reaching]).any(axis=0)
         return is_forbidden.sum(axis=1, dtype=float)
 
 
@@ -162,20 +173,21 @@ def examine(
         costs = read_only(costs)
     matrices = [] if costs is None else [costs]
     if prior is None:
-        prior = costs if routing is None or sums_costs else routing.prior
+        prior = costs
     else:
         prior = _fitted_prior(problem, prior, labels)
         matrices.append(prior)
     return ProblemData(
         constraints=constraints,
         costs=costs,
-        prior=prior,
+        given_prior=prior,
         sums_costs=sums_costs,
         symmetric=sums_costs and is_symmetric(matrices[0]),
         has_forbidden_edges=any(each.max() == np.inf for each in matrices),
         routing=None if sums_costs else routing,
         follows_rules=follows_rules and not sums_costs,
         limits=limits_of(problem),
+        of_plans=problem if routing is not None and prior is None else None,
     )
 
 

@@ -26,7 +26,7 @@ class SearchParameters:
 def choose_search(data: ProblemData, has_repair: bool) -> str:
     """The name of the best search for the problem."""
     # A repair, or an edge that only the prior forbids, is a rule that no edge cost shows.
-    own_prior = None if data.prior is data.costs else data.prior
+    own_prior = None if data.given_prior is data.costs else data.given_prior
     prior_forbids = own_prior is not None and own_prior.max() == np.inf
     if has_repair or prior_forbids:
         return BlackboxSearch.name

@@ -165,7 +165,7 @@ REFUSALS = [
     (CORDEAU, "Cordeau's layout"),
     ("1 0 0 0\n2 3 4 5\n3 1 1 2\n4 7 2 3\n5 9 9 1\n6 2 8 4", "no positions"),
     ("km,stop_1,stop_2,stop_3\n5,A,B,C", "saved front.*--start"),
-    ("name,x,y\n" + "".join(f"S{k},{k},0\n" for k in range(5001)), "2 to 5000 places, not 5001"),
+    ("name,x,y\n" + "".join(f"S{k},{k},0\n" for k in range(10001)), "2 to 10000 places, not 10001"),
 ]
 
 

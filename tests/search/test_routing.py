@@ -20,11 +20,9 @@ from pymoo_medad.problems.routing.movrp import instance_of
 from pymoo_medad.search.choice import SearchParameters
 from pymoo_medad.search.routing import plan as plans
 from pymoo_medad.search.routing.annealing import Cooling, anneal
-from pymoo_medad.search.routing.edge_model import successors_in
 from pymoo_medad.search.routing.episodes import EpisodePlanner
 from pymoo_medad.search.routing.pairs import best_pair_position
 from pymoo_medad.search.routing.parameters import (
-    EpisodeParameters,
     MoveParameters,
     RoutingParameters,
 )
@@ -114,7 +112,7 @@ def test_other_algorithms_run_on_any_fleet(arguments, algorithm):
 def first_episode(problem, seed):
     instance = instance_of(problem)
     archive = Archive(problem.n_var, np.ones(problem.n_obj), 100)
-    planner = EpisodePlanner(instance, archive, EpisodeParameters())
+    planner = EpisodePlanner(instance, archive, RoutingParameters())
     episode = planner.at_end(problem.n_obj - 1, None, 1000, np.random.default_rng(seed))
     planner.update_terms(episode)
     return episode, planner.space(episode.guide), new_report(instance, archive.index)
@@ -124,17 +122,6 @@ def random_plans(problem, seed):
     rng = np.random.default_rng(seed)
     shuffled = [rng.permutation(problem.n_var) for _ in range(3)]
     return np.array([problem.encode(problem.plan(x)) for x in shuffled])
-
-
-@given(mixes((2, 7)), st.integers(0, 99))
-def test_the_successors_are_the_edges_between_the_stops_of_a_plan(arguments, seed):
-    problem = problem_of(arguments)
-    taught = random_plans(problem, seed)
-    lessons = successors_in(instance_of(problem).network.encoding, taught)
-    for x, lesson in zip(taught, lessons, strict=True):
-        edges = {edge for route in problem.routes(x) for edge in itertools.pairwise(route)}
-        stops = [stop for route in problem.routes(x) for stop in route]
-        assert {(stop, lesson[stop]) for stop in stops if lesson[stop] != NONE} == edges
 
 
 def new_plan(problem, episode, space, seed, **more):
@@ -149,9 +136,8 @@ def annealed(problem, n_iterations, seed, has_absences=False, **more):
     cooling = Cooling(n_iterations, 30 * space.step, space.step)
     plan = new_plan(problem, episode, space, seed, **more)
     x = episode.permutation
-    successors = successors_in(space.network.encoding, random_plans(problem, seed))
-    tuning = MoveParameters(share_grafted=0.3, share_completed=0.5, share_pinned=0.5)
-    own = anneal(space, plan, x, episode.guide, successors, cooling, tuning, report)
+    tuning = MoveParameters(share_completed=0.5, share_pinned=0.5)
+    own = anneal(space, plan, x, episode.guide, cooling, tuning, report)
 
     assert sorted(x.tolist()) == list(range(problem.n_var))
     [true] = measure(space.network, x[None])

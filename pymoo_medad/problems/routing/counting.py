@@ -21,12 +21,15 @@ UNROUNDED = 2.0**401
 _DIGITS = 12
 _LARGEST_EXPONENT = 300
 _MOST_SAMPLED = 100_000
+_MOST_CELLS = 1_000_000
 _NOISE = 1e-13
 
 
 def typical_size(*arrays: Any) -> float:
     """Of the first array that has any number but 0."""
     for array in map(np.asarray, arrays):
+        if array.ndim == 2 and array.size > _MOST_CELLS:
+            array = array[:: array.size // _MOST_CELLS]
         sizes = np.abs(array[np.isfinite(array) & (array != 0)])
         if len(sizes) > 0:
             distinct = np.unique(sizes[:: 1 + len(sizes) // _MOST_SAMPLED])

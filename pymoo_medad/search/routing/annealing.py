@@ -11,9 +11,8 @@ from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import DISORDER, UNSERVED, VEHICLES, total
 from pymoo_medad.problems.routing.walking.written import raise_any_failure
 from pymoo_medad.search.routing.absences import allows_absences, call_absent, count_absences
-from pymoo_medad.search.routing.edge_model import graft
 from pymoo_medad.search.routing.parameters import MoveParameters
-from pymoo_medad.search.routing.permutations import read_permutation, write_permutation
+from pymoo_medad.search.routing.permutations import is_blank, read_permutation, write_permutation
 from pymoo_medad.search.routing.pinning import pin_breaks
 from pymoo_medad.search.routing.plan import Plan
 from pymoo_medad.search.routing.reassigning import open_route, reassign, refit
@@ -24,7 +23,7 @@ from pymoo_medad.search.routing.reporting import Report, offer
 from pymoo_medad.search.routing.ruin import random_stop, ruin, set_waiting
 from pymoo_medad.search.routing.segments import move_segment
 from pymoo_medad.search.routing.space import SearchSpace
-from pymoo_medad.search.routing.terms import adapt_penalties, cost_of, tally
+from pymoo_medad.search.routing.terms import adapt_penalties, cost_of, keeps_caps, tally
 
 _CURRENT, _CANDIDATE = range(2)
 
@@ -35,6 +34,9 @@ class Cooling(NamedTuple):
     n_iterations: int
     first_temperature: float
     last_temperature: float
+    n_mending: int = 0
+    """Up to so many more follow, until the plan keeps its caps. If it kept them only at the start,
+    the stretch is then void. Forcing it back would cost more than the stretch has gained."""
 
 
 @inlined
@@ -107,11 +109,7 @@ def _rebuild(
 
 
 @inlined
-def _take_apart(
-    space: SearchSpace, plan: Plan, successors: np.ndarray, tuning: MoveParameters
-) -> None:
-    if _happens(plan, tuning.share_grafted) and graft(space, plan, successors, tuning):
-        return
+def _take_apart(space: SearchSpace, plan: Plan, tuning: MoveParameters) -> None:
     seed = random_stop(space, plan)
     is_mixed = len(plan.tariffs) > 1
     if is_mixed and _happens(plan, tuning.share_reassigned):
@@ -146,13 +144,13 @@ def _anneal(
     plan: Plan,
     permutation: np.ndarray,
     guide: int,
-    successors: np.ndarray,
     cooling: Cooling,
     tuning: MoveParameters,
     tallies: np.ndarray,
     report: Report,
 ) -> None:
-    read_permutation(space, plan, permutation)
+    if is_blank(space, plan):
+        read_permutation(space, plan, permutation)
     is_new = plan.sums[VEHICLES] == 0
     for stop in space.stops:
         if plan.nodes[stop].route == NONE and (is_new or space.ties.is_needed[stop]):
@@ -160,15 +158,16 @@ def _anneal(
     _rebuild(space, plan, tuning, tallies, report, np.inf)
 
     current = tallies[_CURRENT]
+    must_keep_caps = cooling.n_mending > 0 and keeps_caps(space, current[1])
     temperature = cooling.first_temperature
     decay = (cooling.last_temperature / temperature) ** (1 / max(cooling.n_iterations, 1))
     up = 1 + tuning.penalty_step * tuning.share_within_caps
     down = 1 - tuning.penalty_step * (1 - tuning.share_within_caps)
-    for _ in range(cooling.n_iterations):
-        if plan.halt[0]:
+    for n_done in range(cooling.n_iterations + cooling.n_mending):
+        if plan.halt[0] or (n_done >= cooling.n_iterations and keeps_caps(space, current[1])):
             break
         most = cost_of(space, plan, current) + _allowance(plan, temperature)
-        _take_apart(space, plan, successors, tuning)
+        _take_apart(space, plan, tuning)
         if allows_absences(plan):
             call_absent(space, plan)
         _rebuild(space, plan, tuning, tallies, report, most)
@@ -183,6 +182,8 @@ def _anneal(
             current[0, total(UNSERVED)] = count_absences(space, plan, 1.0)
         temperature *= decay
 
+    if must_keep_caps and not keeps_caps(space, current[1]):
+        return
     if current[0, total(UNSERVED)] > 0:  # a permutation has every stop that is needed
         absences = plan.terms[total(UNSERVED)]
         weight = absences.weight
@@ -198,18 +199,17 @@ def anneal(
     plan: Plan,
     permutation: np.ndarray,
     guide: int,
-    successors: np.ndarray,
     cooling: Cooling,
     tuning: MoveParameters,
     report: Report,
 ) -> np.ndarray:
-    """Go on from a permutation that starts with the anchor, in an empty `plan`.
+    """Go on from a permutation that starts with the anchor, unless `plan` has read it.
 
     Stops that it lacks and needs are inserted first. `guide` is the criterion that leads. The
     permutation and the penalties are changed in place. Returns the last plan's criteria, in the
     network's units.
     """
     tallies = np.zeros((2, 2, len(plan.terms)))
-    _anneal(space, plan, permutation, guide, successors, cooling, tuning, tallies, report)
+    _anneal(space, plan, permutation, guide, cooling, tuning, tallies, report)
     raise_any_failure(plan.walker, plan.trial)
     return tallies[_CURRENT, 0]

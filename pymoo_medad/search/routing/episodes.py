@@ -6,7 +6,7 @@ total under caps on the objectives, which is the epsilon-constraint method with 
 
 import copy
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,12 @@ from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.problems.routing import measures
-from pymoo_medad.problems.routing.encoding import NONE, encode
+from pymoo_medad.problems.routing.encoding import STOP, encode
 from pymoo_medad.problems.routing.evaluation import decode, measure
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import N_AGGREGATES, length, total
-from pymoo_medad.problems.scales import to_unit_range
-from pymoo_medad.search.routing.edge_model import successors_in
 from pymoo_medad.search.routing.natural_rates import typical_amount, written_amounts
-from pymoo_medad.search.routing.parameters import EpisodeParameters
+from pymoo_medad.search.routing.parameters import RoutingParameters
 from pymoo_medad.search.routing.space import SearchSpace, space_of
 from pymoo_medad.search.routing.terms import TERM
 from pymoo_medad.search.routing.ties import ties_of
@@ -43,7 +41,6 @@ class Episode:
     rates: np.ndarray  # the natural penalty of each criterion
     temperatures: tuple[float, float]
     n_iterations: float
-    aim: np.ndarray  # where on the front it works, with each objective from 0 to 1
     is_at_total_end: bool = False
     progress: float = 0.0
     absences: np.ndarray | None = None  # of each place, if stops may be left out for a while
@@ -66,11 +63,22 @@ class EpisodePlanner:
     """Makes episodes from the archive."""
 
     def __init__(
-        self, instance: RoutingInstance, archive: Archive, tuning: EpisodeParameters
+        self, instance: RoutingInstance, archive: Archive, parameters: RoutingParameters
     ) -> None:
         self._instance = instance
         self._archive = archive
-        self._tuning = tuning
+        self._tuning = parameters.episodes
+        self._is_large = parameters.is_large(len(instance.rules.stops))
+        self._least_penalties = np.full(
+            N_AGGREGATES * len(instance.network.units), self._tuning.least_penalty
+        )
+        self._hottest, self._coldest = (
+            parameters.districts if self._is_large else self._tuning
+        ).temperatures
+        if self._is_large:
+            loads = instance.network.loads
+            overloads = [total(loads.first_overload + k) for k in range(loads.demands.shape[1])]
+            self._least_penalties[overloads] = parameters.districts.least_load_penalty
         self._ties = ties_of(instance.rules)
         self._spaces: dict[int, SearchSpace] = {}
         self._objectives = np.array(instance.objectives)
@@ -100,8 +108,7 @@ class EpisodePlanner:
     ) -> Episode:
         """Minimise objective k, and the guiding total as far as that allows."""
         objective = self._instance.objectives[k]
-        aim = 1.0 - np.eye(len(self._objectives))[k]
-        episode = self._from_plan(start, self._guide(objective, rng), n_iterations, aim)
+        episode = self._from_plan(start, self._guide(objective, rng), n_iterations)
         if objective in self._totals:
             return replace(episode, is_at_total_end=True)
         best = None if start is None or start.violation[0] > 0 else start.F[0, k]
@@ -136,9 +143,8 @@ class EpisodePlanner:
         F = self._archive.F
         chosen = rng.choice(self._objectives)
         start = self._archive.members(np.array([row]))
-        aim = to_unit_range(F)[row]
-        episode = self._from_plan(start, self._guide(chosen, rng), n_iterations, aim)
-        if VEHICLES in self._objectives and len(F) < self._tuning.few_plans:
+        episode = self._from_plan(start, self._guide(chosen, rng), n_iterations)
+        if VEHICLES in self._objectives and len(F) < self._tuning.few_plans and not self._is_large:
             self._shake(episode, rng)
         ranges = np.ptp(F, axis=0) * self._units[self._objectives]
         spacing = len(F) ** (-1 / max(F.shape[1] - 1, 1))
@@ -162,7 +168,7 @@ class EpisodePlanner:
     def polishing(self, n_iterations: int, rng: np.random.Generator) -> Episode:
         """A few cool steps from any member: a Pareto local search, with sampled neighbours."""
         episode = self.near(int(rng.integers(len(self._archive))), n_iterations, rng)
-        step = episode.temperatures[1] / self._tuning.coldest
+        step = episode.temperatures[1] / self._coldest
         temperature = step * _between(self._tuning.polishing_temperatures, rng.random())
         episode.temperatures = temperature, temperature
         episode.progress = rng.random()  # so that the penalties vary
@@ -179,22 +185,20 @@ class EpisodePlanner:
             return of_table
         return int(rng.choice(np.array(self._totals)))
 
-    def _from_plan(
-        self, start: Batch | None, guide: int, n_iterations: float, aim: np.ndarray
-    ) -> Episode:
+    def _from_plan(self, start: Batch | None, guide: int, n_iterations: float) -> Episode:
         """With the problem's own constraints for caps."""
         tuning = self._tuning
         permutation = self._partial_plan([]) if start is None else start.tours[0].copy()
         space = self.space(guide)
         duration = n_iterations / (len(space.stops) * tuning.iterations_per_stop_when_hottest)
-        hottest = max(tuning.hottest * math.sqrt(min(duration, 1.0)), tuning.coldest)
+        hottest = max(self._hottest * math.sqrt(min(duration, 1.0)), self._coldest)
         terms = self._no_terms()
         step = space.step * self._roughness(space, start)
-        temperatures = step * hottest, step * tuning.coldest
+        temperatures = step * hottest, step * self._coldest
         rates = self._natural_rates(guide, None if start is None else permutation)
         terms["weight"][total(length(space.guide))] = tuning.tie_breaker
         terms["weight"][guide] = rates[guide]
-        episode = Episode(permutation, guide, terms, rates, temperatures, n_iterations, aim)
+        episode = Episode(permutation, guide, terms, rates, temperatures, n_iterations)
         for criterion, bound in self._instance.bounds.items():
             self._cap(episode, criterion, bound * self._units[criterion])
         return episode
@@ -203,11 +207,15 @@ class EpisodePlanner:
         """Windows and skills keep near stops apart. Then moves are larger, and need more heat."""
         if plan is None or plan.violation[0] > 0:
             return 1.0
-        [following] = successors_in(self._instance.encoding, plan.tours[:1])
-        stops = space.stops[following[space.stops] != NONE]
-        if len(stops) == 0:
+        tour = plan.tours[0].astype(int)
+        is_visited = space.network.encoding.elements["role"][tour] == STOP
+        is_visited &= np.cumsum(tour == space.network.encoding.skip_mark) == 0
+        at = np.flatnonzero(is_visited[:-1] & is_visited[1:])
+        if len(at) == 0:
             return 1.0
-        legs = space.costs_from[:, stops, [following[stops], space.neighbors[stops, 1]]].min(axis=0)
+        legs = space.costs_from[:, tour[at], [tour[at + 1], space.neighbors[tour[at], 1]]].min(
+            axis=0
+        )
         usual, most = self._tuning.usual_extra, self._tuning.most_roughness
         extra = np.minimum((legs[0] - legs[1]) / space.step, most)
         return float(np.clip(extra.mean() / usual, 1.0, most))
@@ -276,7 +284,7 @@ class EpisodePlanner:
         terms = episode.terms
         rates = episode.rates * self.strictness
         is_capped = terms["cap"] < np.inf
-        terms["least_penalty"] = is_capped * rates * tuning.least_penalty
+        terms["least_penalty"] = is_capped * rates * self._least_penalties
         terms["most_penalty"] = is_capped * rates * _between(tuning.most_penalty, episode.progress)
         of_counts = {  # no single step mends a breach of these
             VEHICLES: tuning.disorder_penalty,
@@ -322,7 +330,8 @@ class EpisodePlanner:
         terms, rates = self._no_terms(), self._natural_rates(guide, None)
         terms[criteria] = stored["terms"]
         rates[criteria] = stored["rates"]
-        return replace(Episode(**copy.deepcopy(stored)), guide=guide, terms=terms, rates=rates)
+        own = {field.name: copy.deepcopy(stored[field.name]) for field in fields(Episode)}
+        return replace(Episode(**own), guide=guide, terms=terms, rates=rates)
 
     def _no_terms(self) -> np.ndarray:
         terms = np.zeros(len(self._units), dtype=TERM)

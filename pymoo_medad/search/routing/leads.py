@@ -123,7 +123,12 @@ def leads_between(
     route = plan.routes[plan.nodes[at].route]
     if plan.halt[0] and at != last:
         at = plan.nodes[last].previous
+    closes = space.network.clock.places[sieve.stop].closes
     while at != last:
+        if space.is_timed:  # no later leg is in time either
+            too_late = plan.walker.times[at].leaves - closes
+            if too_late > 0 and least + sieve.per_lateness * too_late > sieve.most:
+                break
         own = _least_after(space, plan, sieve, route, least, at)
         if own < sieve.most:
             _put(plan, count, at, own)

@@ -45,10 +45,6 @@ class MoveParameters(NamedTuple):
     """A prize may count up to this many times, since a stop makes its neighbours cheaper."""
     share_forced: float = 0.1
 
-    share_grafted: float = 0.03
-    """Of the steps. These take a string from the edge model, in place of a ruin."""
-    longest_graft: int = 30
-
     # With several kinds of vehicle, the shares of the steps that ...
     share_reassigned: float = 0.15
     """give a route to another kind before the ruin,"""
@@ -80,8 +76,8 @@ class MoveParameters(NamedTuple):
 class EpisodeParameters:
     """How long and how hot the sub-problems are annealed, and under which penalties."""
 
-    hottest: float = 0.6
-    coldest: float = 0.01
+    temperatures: tuple[float, float] = (0.6, 0.01)
+    """The hottest and the coldest."""
     usual_extra: float = 0.35
     """In steps: by how much a plan's legs are longer than those to the nearest stops. Where that is
     more, temperatures rise with it,"""
@@ -129,11 +125,42 @@ class EpisodeParameters:
 
 
 @dataclass(frozen=True)
+class DistrictParameters:
+    """For large days."""
+
+    n_stops: int = 200
+    fewest_routes: int = 6
+    """A district has about so many stops, or more where routes are long."""
+    shortest_job: int = 1000
+    """In iterations. Fewer are not spread over all districts."""
+    share_of_mending: float = 0.5
+    stops_per_generation: int = 700
+    """A generation has its usual iterations for each so many stops."""
+    temperatures: tuple[float, float] = (0.5, 0.03)
+    """The hottest and the coldest. Each stop has few iterations, so none go to the last polish."""
+    growth: float = 10.0
+    """Of the episodes at an end. The last one should have nearly all of the time."""
+    penalty_step: float = 0.0005
+    share_within_caps: float = 0.85
+    least_load_penalty: float = 30.0
+    """All districts must keep their caps at once, so penalties are higher and steadier."""
+    share_in_attempts: float = 0.25
+    """Of an end's iterations. An attempt takes the whole plan, and its steps are slow."""
+    share_of_lead: float = 0.7
+    """Of the run. It goes to one plan, from which the front then grows."""
+    turn_in_lead: int = 10
+    """Meanwhile the other annealers work in every so many generations,"""
+    easy_attempt: float = 0.05
+    """and an attempt also until it has used this share of its iterations."""
+
+
+@dataclass(frozen=True)
 class RoutingParameters:
     """How a generation's iterations are shared, and when the search stops."""
 
     moves: MoveParameters = MoveParameters()
     episodes: EpisodeParameters = EpisodeParameters()
+    districts: DistrictParameters = DistrictParameters()
 
     iterations_at_total_end: int = 8000
     share_completed_at_total_end: float = 0.0
@@ -147,11 +174,10 @@ class RoutingParameters:
     effort_with_compiled_measures: float = 0.5
     effort_with_python_measures: float = 0.02
 
-    n_learned: int = 8
-    share_near: float = 0.2
-    """A model learns from this share of the archive, nearest to an episode's aim."""
-
     most_enumerated: int = 50_000
     patience: float = 2.5
     most_generations: float = 5.5
     """Both are times the square root of the stops, of which at least `full_effort_from` count."""
+
+    def is_large(self, n_stops: int) -> bool:
+        return n_stops >= 2 * self.districts.n_stops

@@ -19,24 +19,50 @@ from pymoo_medad.search.routing.reloads import free_reload
 from pymoo_medad.search.routing.space import SearchSpace
 
 
+@inlined
+def is_blank(space: SearchSpace, plan: Plan) -> bool:
+    """Whether nothing has been read into it yet."""
+    return plan.nodes[start_of(space, 0)].route == NONE
+
+
+@inlined
+def _barred_route(space: SearchSpace, plan: Plan, vehicle: int, latest: int) -> int:
+    """The last unused one of that kind, or NONE. `latest` is the one that was taken before."""
+    outline = space.network.encoding.vehicles[vehicle]
+    end = outline.first + outline.count
+    route = latest if outline.first <= latest < end else end - 1
+    while plan.routes[route].is_barred and plan.routes[route].size > 0:
+        route -= 1
+    return route if plan.routes[route].is_barred else NONE
+
+
 @subroutine
 def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
-    """Fill an empty plan from a permutation that starts with the anchor."""
+    """Add the routes of a permutation that starts with the anchor.
+
+    Those outside the plan's district go to barred vehicles, if there are any.
+    """
     network = space.network
     read = plan.trial
-    for route in range(len(plan.routes)):
+    for route in range(len(plan.routes) if is_blank(space, plan) else 0):
         plan.nodes[start_of(space, route)].next = end_of(space, route)
         refresh(space, plan, route)
-    for stop in space.stops:
-        plan.sums[MISSED] += network.visits.prizes[stop]
+    plan.sums[MISSED] = 0.0
+    for place in range(space.n_places):
+        plan.sums[MISSED] += network.visits.prizes[place] * network.visits.is_stop[place]
+    spare = len(plan.routes)
     position = 0
     while True:
         mark = network.encoding.elements[permutation[position]]
         n_legs, position = read_route(
             network.encoding, permutation, position, read.places, read.pinned
         )
-        if mark.role != SKIP and n_legs > 1:
+        route = NONE
+        if mark.role != SKIP and n_legs > 1 and plan.is_inside[read.places[1]]:
             route = unused_route(space, plan, mark.which)
+        elif mark.role != SKIP and n_legs > 1:
+            route = spare = _barred_route(space, plan, mark.which, spare)
+        if route != NONE:
             at = start_of(space, route)
             for k in range(1, n_legs):
                 place = read.places[k]
@@ -45,9 +71,10 @@ def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) ->
                 at = node
             for k in range(len(read.pinned)):
                 plan.pinned[route, k] = read.pinned[k]
-                read.pinned[k] = NONE
         if position == 0:
             break
+    for k in range(len(read.pinned)):
+        read.pinned[k] = NONE
     refresh_touched(space, plan)
 
 
@@ -100,8 +127,8 @@ def write_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -
         size = _put(permutation, size, spare)
     if encoding.skip_mark != NONE:
         size = _put(permutation, size, encoding.skip_mark)
-        for stop in space.stops:
-            if plan.nodes[stop].route == NONE:
+        for stop in range(space.n_places):
+            if plan.nodes[stop].route == NONE and space.network.visits.is_stop[stop]:
                 size = _put(permutation, size, stop)
     for filler in space.fillers:
         size = _put(permutation, size, filler)

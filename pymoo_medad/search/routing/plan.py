@@ -32,7 +32,7 @@ NODE = np.dtype(
         ("rank", int),
     ]
 )
-_OF_A_ROUTE = ("size", "vehicle", "profile", "is_open", "is_touched", "is_ruined")
+_OF_A_ROUTE = ("size", "vehicle", "profile", "is_open", "is_barred", "is_touched", "is_ruined")
 ROUTE = np.dtype(
     [
         *((name, int) for name in _OF_A_ROUTE),
@@ -41,7 +41,9 @@ ROUTE = np.dtype(
         ("per_detour", float),
     ]
 )
-"""`floor` is the least that a stop adds to the cost there, besides its detour."""
+"""`floor` is the least that a stop adds to the cost there, besides its detour. The last routes of
+each kind may be barred: they are other districts'."""
+_OUTSIDE = np.dtype([(name, float) for name in ("sum", "top", "bottom")])
 _LEAD = np.dtype([("after", int), ("least", float)])
 COUNTS = np.dtype(
     [(name, int) for name in ("links", "touched", "open", "waiting", "shortlisted", "most_tried")]
@@ -78,6 +80,8 @@ class Plan(NamedTuple):
     tariffs: np.ndarray
     values: np.ndarray  # each measure of each route
     sums: np.ndarray  # of `values`, with the missed prizes
+    outside: np.ndarray  # each measure over the barred routes in use
+    is_inside: np.ndarray  # for each place
     accepted: np.ndarray  # the criteria before the present step
     expected: np.ndarray  # each measure of a route that might be
     leads: np.ndarray  # see `leads.py`
@@ -112,7 +116,9 @@ def empty_plan(
     absences: np.ndarray | None = None,
     halt: np.ndarray | None = None,
     slopes: np.ndarray | None = None,
+    n_usable: np.ndarray | None = None,
 ) -> Plan:
+    """`n_usable` is the number of vehicles of each kind that are not barred; by default, all."""
     network = space.network
     n = space.n_places
     outlines = network.encoding.vehicles
@@ -127,9 +133,12 @@ def empty_plan(
     routes["vehicle"] = kinds
     routes["profile"] = network.roads.profiles[kinds]
     routes["per_detour"] = tariffs["per_detour"][kinds]
+    n_usable = outlines["count"] if n_usable is None else n_usable
+    routes["is_barred"] = np.arange(len(kinds)) >= (outlines["first"] + n_usable)[kinds]
+    routes["is_open"] = routes["is_barred"]  # so that they are never opened
     routes["is_open"][outlines["first"]] = 1
     counts = np.zeros(1, dtype=COUNTS)
-    counts["open"] = len(outlines)
+    counts["open"] = np.count_nonzero(n_usable)
     n_measures = len(network.units)
     capacities = network.loads.capacities
     n_loads = capacities.shape[1] if np.isfinite(capacities).any() else 0
@@ -138,7 +147,7 @@ def empty_plan(
     return Plan(
         nodes=nodes,
         routes=routes,
-        open_routes=np.resize(outlines["first"], len(kinds)),
+        open_routes=np.pad(outlines["first"][n_usable > 0], (0, len(kinds))),
         rooms=np.zeros((len(kinds), n_loads)),
         pinned=pinned,
         walker=new_walker(network, space.measures, len(nodes)),
@@ -147,6 +156,8 @@ def empty_plan(
         tariffs=tariffs,
         values=np.zeros((len(kinds), n_measures)),
         sums=np.zeros(n_measures),
+        outside=np.array([(0.0, -np.inf, np.inf)] * n_measures, dtype=_OUTSIDE),
+        is_inside=np.isin(np.arange(n), space.stops, kind="table"),
         accepted=np.zeros(len(terms)),
         expected=np.zeros(n_measures),
         leads=np.zeros(2 * len(nodes), dtype=_LEAD),
@@ -194,6 +205,8 @@ def unused_route(space: SearchSpace, plan: Plan, vehicle: int) -> int:
     """The first of that kind, or NONE."""
     outline = space.network.encoding.vehicles[vehicle]
     for route in range(outline.first, outline.first + outline.count):
+        if plan.routes[route].is_barred:
+            break
         if plan.routes[route].size == 0:
             return route
     return NONE

@@ -100,7 +100,7 @@ def ruin(space: SearchSpace, plan: Plan, tuning: MoveParameters, seed: int) -> N
     longest = tuning.longest_string
     if uniform(plan.random, 0) < tuning.share_of_long_strings:
         longest = tuning.long_string
-    mean_size = n_visited / max(plan.sums[VEHICLES], 1.0)
+    mean_size = n_visited / max(plan.sums[VEHICLES] - plan.outside[VEHICLES].sum, 1.0)
     longest_here = min(longest, max(mean_size, 1.0))
     mean_removed = tuning.mean_removed_on_the_clock if space.is_timed else tuning.mean_removed
     most_strings = max(4 * mean_removed / (1 + longest_here) - 1, 1.0)

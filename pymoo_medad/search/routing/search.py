@@ -6,40 +6,27 @@ plan that any of them meets is offered to the archive.
 """
 
 import math
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 
+from pymoo_medad._jit import awaits_caching
 from pymoo_medad._parallel import ThreadPool, alarm
 from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.problems.routing.enumeration import all_plans, count_plans
 from pymoo_medad.problems.scales import to_unit_range
 from pymoo_medad.search.protocol import Budget, Generation, Progress, StoppingRule, Task
-from pymoo_medad.search.routing.annealing import Cooling, anneal
-from pymoo_medad.search.routing.edge_model import successors_in
+from pymoo_medad.search.routing.districts import copy_routes
 from pymoo_medad.search.routing.episodes import VEHICLES, Episode, EpisodePlanner
 from pymoo_medad.search.routing.loading import compile_side_by_side
 from pymoo_medad.search.routing.parameters import RoutingParameters
-from pymoo_medad.search.routing.plan import empty_plan
-from pymoo_medad.search.routing.reporting import Report, new_report
-from pymoo_medad.search.routing.terms import tariffs_of
+from pymoo_medad.search.routing.rota import Annealer, Rota
+from pymoo_medad.search.routing.stretches import Setting, Stretch
 from pymoo_medad.search.weights import spreading_order
 
 _TIE_BREAKER = 1e-6  # the weight of the sum of objectives, beside the worst weighted one
-
-
-@dataclass
-class Annealer:
-    """A share of each generation, which is spent on one episode after the other."""
-
-    end: int | None  # the objective whose end it works on
-    n_iterations: int
-    n_episodes: int = 0
-    episode: Episode | None = None
 
 
 class RoutingSearch:
@@ -57,17 +44,24 @@ class RoutingSearch:
         self._turns = spreading_order(task.weights)
         self._parameters = parameters
         self._n_stops = len(instance.rules.stops)
+        self._is_large = parameters.is_large(self._n_stops)
         self.archive = Archive(
             instance.encoding.size, np.ones(len(instance.objectives)), task.capacity
         )
-        self._planner = EpisodePlanner(instance, self.archive, parameters.episodes)
+        self._planner = EpisodePlanner(instance, self.archive, parameters)
         self._annealers = self._new_annealers()
         self._enumerates = count_plans(instance) <= parameters.most_enumerated
         self._n_turns = 0
         self._n_generations = 0
         self._is_warm = False
-        self._pace = _Pace()
+        self._rota = Rota(self._lead(), self.stopping_rule().most, parameters.districts)
         self.is_exhausted = False
+
+    def _lead(self) -> int | None:
+        """On a large day, the end whose plan is first brought to quality."""
+        objectives = self._instance.objectives
+        totals = (k for k, own in enumerate(objectives) if self._instance.grows_with_the_way(own))
+        return next(totals, None) if self._is_large and len(objectives) > 1 else None
 
     def _new_annealers(self) -> list[Annealer]:
         tuning = self._parameters
@@ -83,7 +77,8 @@ class RoutingSearch:
 
     def _scaled(self, n_iterations: int) -> int:
         tuning = self._parameters
-        return math.ceil(n_iterations * min(self._n_stops / tuning.full_effort_from, 1))
+        effort = max(self._n_stops / tuning.districts.stops_per_generation, 1)
+        return math.ceil(n_iterations * min(self._n_stops / tuning.full_effort_from, effort))
 
     def _share(self, n_iterations: int) -> int:
         """Generations stay short where steps are slow, which matters less with few stops."""
@@ -103,10 +98,13 @@ class RoutingSearch:
     def compile(self, threads: ThreadPool) -> None:
         if threads.size > 1:
             compile_side_by_side(self._anneal_for_nothing)
+        if self._is_large and awaits_caching(copy_routes):
+            self._anneal_for_nothing()
 
     def _anneal_for_nothing(self) -> None:
         rng = np.random.default_rng(0)
-        self._job(self._planner.within_the_rules(rng), 0, 0.0, np.ones(1, dtype=bool), rng)()
+        setting = self._setting(np.ones(1, dtype=bool), rng)
+        Stretch(setting, self._planner.within_the_rules(rng), 0, 0.0).jobs[0]()
 
     def stopping_rule(self) -> StoppingRule:
         tuning = self._parameters
@@ -128,38 +126,28 @@ class RoutingSearch:
             self.is_exhausted = True
             return Batch.from_plans(all_plans(self._instance), self._data).front().tours
         rng = generation.rng
-        n_left = self._generations_left(generation.budget)
-        stretches = [self._next_stretch(own, n_left, rng) for own in self._annealers]
-        if len(self.archive) > 1:
+        annealers, n_left = self._rota.on_duty(
+            self._annealers, self._n_generations, generation.budget
+        )
+        tasks = [self._next_stretch(own, n_left, rng) for own in annealers]
+        if len(self.archive) > 1 and annealers[-1].end is None:
             n_iterations = self._share(self._scaled(self._parameters.iterations_of_polishing))
             for _ in range(self._parameters.n_polished):
                 episode = self._planner.polishing(n_iterations, rng)
-                stretches.append((episode, n_iterations, episode.progress))
-        n_annealed = len(stretches)
+                tasks.append((episode, n_iterations, episode.progress))
         if self._n_generations == 0:
-            stretches.append((self._planner.within_the_rules(rng), 0, 0.0))
+            tasks.insert(0, (self._planner.within_the_rules(rng), 0, 0.0))
         self._n_generations += 1
         with alarm(generation.budget.deadline) as halt:
-            jobs = [self._job(*stretch, halt, rng) for stretch in stretches]
-            jobs = jobs[n_annealed:] + jobs[:n_annealed]
+            stretches = [Stretch(self._setting(halt, rng), *task) for task in tasks]
+            longest_first = sorted(stretches, key=lambda stretch: len(stretch.jobs))
+            jobs = [job for stretch in longest_first for job in stretch.jobs]
             is_compiled = self._instance.compile_measures()  # or threads would only vie for the GIL
             reports = generation.threads.map(jobs) if is_compiled else [job() for job in jobs]
-        found = np.concatenate([report.found for report in reports])
+        found = np.vstack([*reports, *(plan for own in stretches for plan in own.finish())])
         if len(found) > 0:
             return found
-        return np.array(
-            [episode.permutation for episode, _, _ in stretches[: len(self._annealers)]]
-        )
-
-    def _generations_left(self, budget: Budget) -> float:
-        """Until a time limit, or else until the default stop.
-
-        No other termination counts, or a resumed run would differ from an uninterrupted one.
-        """
-        _, most = self.stopping_rule()
-        if budget.deadline == math.inf and self._n_generations < most:
-            return most - self._n_generations
-        return self._pace.generations_left(budget)
+        return np.array([own.episode.permutation for own in annealers if own.episode])
 
     def _next_stretch(
         self, annealer: Annealer, n_left: float, rng: np.random.Generator
@@ -179,6 +167,8 @@ class RoutingSearch:
         to_go = 1 - episode.progress
         # Every episode cools down before the end.
         n_iterations = self._share(annealer.n_iterations)
+        if episode.is_attempt and self._is_large:
+            n_iterations = math.ceil(n_iterations * self._parameters.districts.share_in_attempts)
         step = max(n_iterations / episode.n_iterations, to_go / n_left)
         return episode, n_iterations, min(episode.progress + step, 1.0)
 
@@ -199,8 +189,7 @@ class RoutingSearch:
 
     def _may_save_a_vehicle(self, annealer: Annealer) -> bool:
         """Attempts follow each other until one fails. Then an episode shortens the last plan."""
-        was_attempt = annealer.episode is not None and annealer.episode.is_attempt
-        has_failed = was_attempt and not self._has_saved_a_vehicle(annealer)
+        has_failed = annealer.is_attempting and not self._has_saved_a_vehicle(annealer)
         return self._fewest_vehicles(annealer) > 1 and not has_failed
 
     def _new_attempt(self, annealer: Annealer, rng: np.random.Generator) -> Episode:
@@ -221,54 +210,22 @@ class RoutingSearch:
             return self._planner.near(self._best_rows()[subproblem], n_iterations, rng)
 
         n_iterations = tuning.first_iterations_per_stop * self._n_stops
-        n_iterations *= tuning.growth ** min(annealer.n_episodes, tuning.most_growths)
-        if n_left * self._share(annealer.n_iterations) < (1 + tuning.growth) * n_iterations:
-            n_iterations = math.inf  # there is no time for a longer one, so this takes it all
+        growth = self._parameters.districts.growth if self._is_large else tuning.growth
+        n_iterations *= growth ** min(annealer.n_episodes, tuning.most_growths)
+        n_affordable = n_left * self._share(annealer.n_iterations)
+        takes_all = n_affordable < (1 + growth) * n_iterations  # no time is left for a longer one
+        if takes_all:
+            n_iterations = n_affordable if self._is_large else math.inf
         start = None  # a greedy plan is better than a random one
         if self._is_warm or annealer.n_episodes > 0:
             start = self._best_in(annealer.end or 0)
-        return self._planner.at_end(annealer.end or 0, start, n_iterations, rng)
+        episode = self._planner.at_end(annealer.end or 0, start, n_iterations, rng)
+        return replace(episode, n_iterations=math.inf) if takes_all else episode
 
-    def _job(
-        self,
-        episode: Episode,
-        n_iterations: int,
-        until: float,
-        halt: np.ndarray,
-        rng: np.random.Generator,
-    ) -> Callable[[], Report]:
-        self._planner.update_terms(episode)
-        temperatures = episode.temperature(episode.progress), episode.temperature(until)
-        episode.progress = until
-        space = self._planner.space(episode.guide)
-        stream = rng.integers(2**64, dtype=np.uint64)
-        report = new_report(self._instance, self.archive.index)
-        tariffs = tariffs_of(self._instance, space.guide, episode.terms)
-        slopes = self._planner.slopes(episode)
-        successors = successors_in(self._instance.encoding, self._teachers(episode, rng))
-
-        moves = self._parameters.moves
-        if episode.is_at_total_end:
-            moves = moves._replace(share_completed=self._parameters.share_completed_at_total_end)
-
-        def run() -> Report:
-            cooling = Cooling(n_iterations, *temperatures)
-            plan = empty_plan(space, episode.terms, tariffs, stream, episode.absences, halt, slopes)
-            start = episode.permutation
-            anneal(space, plan, start, episode.guide, successors, cooling, moves, report)
-            return report
-
-        return run
-
-    def _teachers(self, episode: Episode, rng: np.random.Generator) -> np.ndarray:
-        """The plans that an episode's edge model learns."""
-        tuning = self._parameters
-        if len(self.archive) == 0:
-            return episode.permutation[None]
-        distances = np.abs(to_unit_range(self.archive.F) - episode.aim).sum(axis=1)
-        n_near = max(tuning.n_learned, int(tuning.share_near * len(distances)))
-        nearest = np.argsort(distances, kind="stable")[:n_near]
-        return self.archive.members(rng.choice(nearest, tuning.n_learned)).tours
+    def _setting(self, halt: np.ndarray, rng: np.random.Generator) -> Setting:
+        return Setting(
+            self._instance, self._planner, self._parameters, self.archive.index, halt, rng
+        )
 
     # The archive and the incumbents
 
@@ -331,18 +288,3 @@ class RoutingSearch:
         self._is_warm = stored["is_warm"]
         self._n_turns = stored["n_turns"]
         self._n_generations = stored["n_generations"]
-
-
-class _Pace:
-    """Times the generations, to tell how many more a time limit leaves."""
-
-    def __init__(self) -> None:
-        self._last_call: float | None = None
-
-    def generations_left(self, budget: Budget) -> float:
-        now = time.time()
-        seconds_each = None if self._last_call is None else now - self._last_call
-        self._last_call = now
-        if not seconds_each:
-            return math.inf
-        return max((budget.deadline - now) / seconds_each - 1, 1.0)

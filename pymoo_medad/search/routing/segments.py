@@ -127,7 +127,7 @@ def move_segment(space: SearchSpace, plan: Plan, tuning: MoveParameters, most: f
         b = start_of(space, plan.open_routes[below(plan.random, 0, plan.counts[0].open)])
     route_a = nodes[a].route
     route_b = nodes[b].route
-    if route_a == NONE or route_b == NONE:
+    if route_a == NONE or route_b == NONE or a == b:
         return False
 
     kind = below(plan.random, 0, 4)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import issymmetric
 
 from pymoo_medad._jit import by_reference, read_only
 from pymoo_medad.problems.routing import measures
@@ -28,6 +29,7 @@ from pymoo_medad.search.routing.ties import Ties
 
 _N_NEIGHBORS = 100
 _STEP_NEIGHBOR = 10
+_ROWS_AT_ONCE = 256
 _LEAST_STEP = 0.1  # of the way to the median neighbour, for costs with many ties
 _OF_WHOLE_PLANS = {MISSED, UNSERVED, DISORDER}
 
@@ -85,17 +87,29 @@ def _step(ordered: np.ndarray, forbidden_cost: float) -> float:
     return float(max(to_near, _LEAST_STEP * to_median) or extra.max() or 1.0)
 
 
-def _neighbors(instance: RoutingInstance, costs: np.ndarray) -> tuple[np.ndarray, float]:
+def _neighbors(
+    instance: RoutingInstance, costs: np.ndarray, transposed: np.ndarray
+) -> tuple[np.ndarray, float]:
     """With the step."""
     stops = instance.rules.stops
-    between = costs.min(axis=0)[np.ix_(stops, stops)]
-    apart = np.minimum(between, between.T)
-    np.fill_diagonal(apart, -np.inf)
-    nearest = np.argsort(apart, axis=1, kind="stable")[:, : _N_NEIGHBORS + 1]
-    neighbors = np.zeros((costs.shape[1], nearest.shape[1]), dtype=np.int32)
-    neighbors[stops] = stops[nearest]
-    ordered = np.take_along_axis(apart, nearest[:, 1:], axis=1)
-    return neighbors, _step(ordered, instance.network.roads.forbidden_cost)
+    count = min(_N_NEIGHBORS + 1, len(stops))
+    neighbors = np.zeros((costs.shape[1], count), dtype=np.int32)
+    ordered = np.zeros(neighbors.shape)
+    for own in np.array_split(stops, 1 + len(stops) // _ROWS_AT_ONCE):
+        apart = np.minimum(costs[:, own], transposed[:, own]).min(axis=0)[:, stops]
+        apart[np.arange(len(own)), np.searchsorted(stops, own)] = -np.inf
+        nearest = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
+        ways = np.take_along_axis(apart, nearest, axis=1)
+        order = np.argsort(ways, axis=1, kind="stable")
+        neighbors[own] = stops[np.take_along_axis(nearest, order, axis=1)]
+        ordered[own] = np.take_along_axis(ways, order, axis=1)
+    return neighbors, _step(ordered[stops, 1:], instance.network.roads.forbidden_cost)
+
+
+def _transposed(costs: np.ndarray) -> np.ndarray:
+    """Symmetric tables need no copy."""
+    is_symmetric = all(map(issymmetric, costs))
+    return costs if is_symmetric else np.ascontiguousarray(costs.transpose(0, 2, 1))
 
 
 def _followed(instance: RoutingInstance, guide: int) -> set[int]:
@@ -123,7 +137,8 @@ def space_of(instance: RoutingInstance, ties: Ties, guide: int) -> SearchSpace:
     network = instance.network
     n = network.encoding.n_places
     costs = np.ascontiguousarray(network.roads.tables[:, guide])
-    neighbors, step = _neighbors(instance, costs)
+    transposed = _transposed(costs)
+    neighbors, step = _neighbors(instance, costs, transposed)
 
     choices = np.full((len(rules.fleet), n), NONE)
     for kind, vehicle in enumerate(rules.fleet):
@@ -148,7 +163,7 @@ def space_of(instance: RoutingInstance, ties: Ties, guide: int) -> SearchSpace:
         fillers=np.flatnonzero(network.encoding.elements["role"] == NOTHING),
         guide=guide,
         costs_from=read_only(costs),
-        costs_to=read_only(np.ascontiguousarray(costs.transpose(0, 2, 1))),
+        costs_to=read_only(transposed),
         neighbors=neighbors,
         step=step,
         criteria=np.array(criteria),

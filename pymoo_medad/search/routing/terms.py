@@ -98,8 +98,8 @@ def price_of_route(space: SearchSpace, plan: Plan, route: int, totals: np.ndarra
 @inlined
 def _tally_extremes(plan: Plan, criterion: int, tallies: np.ndarray) -> None:
     measure = criterion // N_AGGREGATES
-    top = -np.inf if plan.sums[VEHICLES] > 0 else 0.0
-    bottom = -top
+    top = plan.outside[measure].top if plan.sums[VEHICLES] > 0 else 0.0
+    bottom = plan.outside[measure].bottom if plan.sums[VEHICLES] > 0 else 0.0
     for k in range(plan.counts[0].open):
         if plan.routes[plan.open_routes[k]].size > 0:
             top = max(top, plan.values[plan.open_routes[k], measure])
@@ -121,7 +121,7 @@ def _tally_extremes(plan: Plan, criterion: int, tallies: np.ndarray) -> None:
 def tally(space: SearchSpace, plan: Plan, tallies: np.ndarray) -> None:
     """Write the plan's criteria into the first row, and their excesses into the second."""
     for measure in space.unforeseen:  # a running sum of floats would drift
-        plan.sums[measure] = 0.0
+        plan.sums[measure] = plan.outside[measure].sum
         for k in range(plan.counts[0].open):
             plan.sums[measure] += plan.values[plan.open_routes[k], measure]
     for criterion in space.criteria:
@@ -149,3 +149,11 @@ def adapt_penalties(
         term = plan.terms[criterion]
         factor = up if excesses[criterion] > 0 else down
         term.penalty = min(max(term.penalty * factor, term.least_penalty), term.most_penalty)
+
+
+@inlined
+def keeps_caps(space: SearchSpace, excesses: np.ndarray) -> bool:
+    is_kept = True
+    for criterion in space.criteria:
+        is_kept &= excesses[criterion] == 0
+    return is_kept

@@ -11,6 +11,7 @@ from pymoo_medad.problems.routing.rules import Rules
 from pymoo_medad.problems.routing.walking.walker import Walker
 
 _FORBIDDEN_PLANS = 4  # a forbidden leg costs this many of the dearest plan without one
+_ROWS_AT_ONCE = 64
 
 
 @by_reference
@@ -40,7 +41,8 @@ def roads_of(rules: Rules, units: np.ndarray) -> Roads:
     tables = np.zeros((len(profiles), len(rules.table_names), n + 1, n + 1))
     for profile, own in enumerate(profiles):
         for table, costs in enumerate(own):
-            tables[profile, table, :n, :n] = counted(costs, units[length(table)])
+            for rows in np.array_split(np.arange(n), 1 + n // _ROWS_AT_ONCE):
+                tables[profile, table, rows, :n] = counted(costs[rows], units[length(table)])
     is_forbidden = np.isinf(tables).any(axis=1, keepdims=True)
     np.copyto(tables, 0.0, where=is_forbidden)
     dearest_plan = 2 * n * max(tables.max(), -tables.min(), 1.0)
