@@ -31,16 +31,14 @@ N_CORNERS, N_TOURS = range(2)  # the entries of Zone.counts
 
 _MOST_PIVOTS = 200  # before the flag to halt is read
 _MOST_STALLS = 2  # calls that neither reach the optimum nor clear a corner
-_ROUNDS_OF_CUTS = 3
+_ROUNDS_OF_CUTS = 2
 _ROUNDS_AT_ROOT = 50
-_KEPT_SLACK = 0.3
 _TRIAL_PIVOTS = 12
 _MOST_TRIALS = 8
 _RELIABLE = 4
 _WORTH_A_TRIAL = 0.1  # how far an edge's value is from 0 and 1
 _ROWS_PER_STALL_AT_ROOT = 8
 _PIVOTS_PER_ROW = 4
-_CROWDED = 0.75  # the share of the room for cuts, past which all loose ones go
 _FAR = 1e3  # in legs: a difference between the objectives that stands for infinity
 _OVERSHOOT = 0.01  # the bound is raised by this much more than clearing the corners takes
 
@@ -201,9 +199,7 @@ def _tighten(
             is_whole &= min(x[e], 1 - x[e]) < ZERO
         if n_rounds > most_rounds + is_whole * edges.n_cities:
             break
-        is_crowded = lp.counts[N_ROWS] - edges.first_cut > _CROWDED * len(lp.cuts)
-        least_slack = -1.0 if is_crowded else _KEPT_SLACK
-        drop_loose_cuts(edges, lp, work.separator.labels, least_slack)
+        drop_loose_cuts(edges, lp, work.separator.labels)
         if add_cuts(edges, lp, work.separator) == 0:
             break
     return OPEN if highest >= 0 else CLEARED

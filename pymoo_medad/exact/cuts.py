@@ -16,7 +16,7 @@ from pymoo_medad._jit import by_reference, subroutine
 from pymoo_medad.exact.relaxation import N_ROWS, VALUE, Edges, Program, append_cut, dot
 
 ZERO = 1e-6
-_LEAST_BREACH = 0.02
+_LEAST_BREACH = 0.05
 
 
 @by_reference

@@ -15,6 +15,8 @@ from pymoo_medad._jit import by_reference, subroutine, summing
 LOWER, UPPER, VALUE, REDUCED = range(4)  # the rows of Program.variables
 RHS, NORM = range(2)  # and of Program.rows
 N_ROWS, TARGET = range(2)  # the entries of Program.counts
+NEGLIGIBLE = 1e-13
+"""What rounding leaves of a zero. No dual of a cut is so small; see `bounds`."""
 
 
 @by_reference
@@ -124,7 +126,7 @@ def combine_rows(edges: Edges, lp: Program, factors: np.ndarray, result: np.ndar
     for row in range(edges.first_cut, n_rows):
         factor = factors[row]
         cut = lp.cuts[row - edges.first_cut]
-        if factor != 0:
+        if abs(factor) > NEGLIGIBLE:
             for e in range(n_edges):
                 result[e] += factor * cut[e]
     result[n_edges] = -factors[0]
@@ -159,14 +161,14 @@ def append_cut(edges: Edges, lp: Program, rhs: float) -> None:
 
 
 @subroutine
-def drop_loose_cuts(edges: Edges, lp: Program, labels: np.ndarray, least_slack: float) -> None:
-    """Drop the cuts whose slack is basic and at least that. The last row takes each one's place."""
+def drop_loose_cuts(edges: Edges, lp: Program, labels: np.ndarray) -> None:
+    """Drop the cuts whose slack is basic. The last row takes each one's place."""
     first_slack = edges.costs.shape[1] + 1
     for k in range(lp.counts[N_ROWS] - 1, -1, -1):
         slack = lp.basis[k]
         last = lp.counts[N_ROWS] - 1
         row = slack - first_slack
-        if row < edges.first_cut or lp.variables[VALUE, slack] < least_slack:
+        if row < edges.first_cut:
             continue
         _copy(lp.inverse[last], lp.inverse[k], last + 1)
         lp.basis[k] = lp.basis[last]

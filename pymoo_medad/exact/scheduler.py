@@ -11,7 +11,7 @@ from pymoo_medad.exact.branching import TOO_DEEP
 from pymoo_medad.exact.staircase import CLEAR, Staircase
 from pymoo_medad.exact.zones import Report, Task, ZoneSolver
 
-_ZONE_CORNERS = 24
+_ZONE_CORNERS = 48
 _ZONE_WIDTH = 0.02  # of the front's range
 _MOST_LINES = 60
 _SPAN_FOR_WEIGHT = 12  # points on each side, whose slope is the first guess

@@ -11,6 +11,7 @@ from pymoo_medad._jit import subroutine
 from pymoo_medad.exact.relaxation import (
     LOWER,
     N_ROWS,
+    NEGLIGIBLE,
     NORM,
     REDUCED,
     RHS,
@@ -27,7 +28,6 @@ _FEASIBLE = 1e-9
 _DUAL_FEASIBLE = 1e-10
 _LEAST_PIVOT = 1e-7
 _RAY_GAIN = 1e3
-_NEGLIGIBLE = 1e-13
 
 
 @subroutine
@@ -188,7 +188,7 @@ def solve(
             new_pivot_row[other] = pivot_row[other]
         lp.rows[NORM, k] *= per_pivot * per_pivot
         for other in range(n_rows):
-            if other != k and abs(column[other]) > _NEGLIGIBLE:
+            if other != k and abs(column[other]) > NEGLIGIBLE:
                 x[lp.basis[other]] -= change * column[other]
                 norm = add_multiple(lp.inverse[other], -column[other], new_pivot_row, n_rows)
                 lp.rows[NORM, other] = norm

@@ -7,7 +7,7 @@ import numpy as np
 from pymoo_medad.problems.data import ProblemData
 from pymoo_medad.search.blackbox.parameters import BlackboxParameters
 from pymoo_medad.search.blackbox.search import BlackboxSearch
-from pymoo_medad.search.edges.parameters import EdgeParameters
+from pymoo_medad.search.edges.parameters import DENSE, DENSE_CITIES, EdgeParameters
 from pymoo_medad.search.edges.search import EdgeSearch
 from pymoo_medad.search.protocol import Search, Task
 from pymoo_medad.search.routing.parameters import RoutingParameters
@@ -19,6 +19,7 @@ class SearchParameters:
     """The tuning of each search, under its name."""
 
     edges: EdgeParameters = EdgeParameters()
+    dense_edges: EdgeParameters = DENSE
     blackbox: BlackboxParameters = BlackboxParameters()
     routing: RoutingParameters = RoutingParameters()
 
@@ -39,7 +40,9 @@ def choose_search(data: ProblemData, has_repair: bool) -> str:
 
 def make_search(name: str, task: Task, parameters: SearchParameters) -> Search:
     if name == EdgeSearch.name:
-        return EdgeSearch(task, parameters.edges)
+        data = task.data
+        is_dense = data.symmetric and len(data.edge_costs) == 2 and data.n_cities in DENSE_CITIES
+        return EdgeSearch(task, parameters.dense_edges if is_dense else parameters.edges)
     if name == RoutingSearch.name:
         return RoutingSearch(task, parameters.routing)
     if name == BlackboxSearch.name:

@@ -1,4 +1,4 @@
-"""The proven fronts of the paper's ten 100-city instances. They are for indicators only."""
+"""The proven fronts of the paper's instances. They are for indicators only."""
 
 import hashlib
 from pathlib import Path
@@ -14,7 +14,7 @@ def digest(costs: np.ndarray) -> str:
 
 
 def known_front(costs: np.ndarray) -> np.ndarray | None:
-    if np.shape(costs) == (2, 100, 100):
+    if len(costs) == 2 and any(FOLDER.glob(f"*[A-Z]{len(costs[0])}_*.txt")):
         for step in (1, -1):
             for path in FOLDER.glob(f"*_{digest(costs[::step])}.txt"):
                 return np.loadtxt(path)[:, ::step]

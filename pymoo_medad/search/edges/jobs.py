@@ -15,9 +15,7 @@ from pymoo_medad.search.edges.views import View
 from pymoo_medad.search.edges.weighted_costs import WeightedCosts
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
-# How many tours one job can report
-_ROOM_FOR_OPTIMA = 64
-_ROOM_FOR_NEIGHBORS = 1024
+_ROOM_FOR_OPTIMA = 200  # that one job can report
 
 
 class Improvement(NamedTuple):
@@ -49,6 +47,7 @@ class Exploration(NamedTuple):
     most_edges: int
     reach: Reach
     band: float
+    most_reported: int
 
 
 class Outcome(NamedTuple):
@@ -98,7 +97,7 @@ class Jobs:
             if self.shared.halt[0]:
                 return Outcome(job, np.concatenate(found))
             graph = self._graph(job, view, self.sums.weights[job.subproblem])
-            reports = new_reports(self.shared, job.band, _ROOM_FOR_NEIGHBORS)
+            reports = new_reports(self.shared, job.band, job.most_reported)
             n_explored, steps = pareto_moves.explore(graph, tours, reach, reports)
             tours = tours[:n_explored]
             n_steps += steps

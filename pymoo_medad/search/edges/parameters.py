@@ -4,6 +4,7 @@ Bands and slack are in mean edge costs of a sub-problem's best tour. A tuple "by
 the number of the round of Pareto local search, and at its last entry from then on.
 """
 
+import math
 from dataclasses import dataclass
 
 
@@ -73,8 +74,8 @@ class ParetoParameters:
     """A local optimum may lead somewhere new, so it may lie further behind than a neighbour."""
     slacks: tuple[float, ...] = (0.28, 0.28, 0.33, 0.42)
     """By round: how much a partial move may lose."""
-    steps_per_start: int = 700
-    """The search from one edge is cut off here. More rounds find more than longer searches do."""
+    steps_per_start: tuple[int, ...] = (700,)
+    """By round. The search from one edge is cut off here; more rounds find more than long ones."""
     stride: int = 2
     """One in so many edges of a job's first tour starts a search. Breadth lowers it."""
 
@@ -82,9 +83,11 @@ class ParetoParameters:
     """A tour that already lags behind the best of its region may lose that much less."""
     least_slack: float = 0.1
 
-    n_candidates: int = 4
-    """The edges that each city takes from its candidate set."""
+    n_candidates: tuple[int, ...] = (4,)
+    """By round. The edges that each city takes from its candidate set."""
     most_edges_per_city: int = 12
+    most_reported: int = 1024
+    """By one job, which tries the cheapest exchanges first."""
     n_sampled_tours: int = 40
     """The nearby archive members whose edges a move may add."""
 
@@ -99,6 +102,8 @@ class ParetoParameters:
 
     # A round ends when the queue is nearly empty.
     shortest_round: int = 5
+    longest_round: float = math.inf
+    """In generations, after the opening. What is then left in the queue is dropped."""
     nearly_empty: int = 50
     members_per_leftover: int = 50
     most_per_round: int = 2_000_000
@@ -138,3 +143,23 @@ class EdgeParameters:
     """As a share of the weighted sum."""
     stop_with_more_objectives: tuple[int, int] = (12, 60)
     """The patience, and the most generations."""
+
+
+DENSE_CITIES = range(170, 301)
+DENSE = EdgeParameters(
+    ImprovementParameters(
+        per_generation=32, most_gaps=96, noise=0.05, noise_in_gaps=0.06, n_inherited=4
+    ),
+    ParetoParameters(
+        bands=(0.015, 0.025, 0.04, 0.06),
+        band_for_optima=0.2,
+        steps_per_start=(350, 350, 350, 350, 350, 700),
+        n_candidates=(3, 3, 3, 3, 3, 4),
+        most_reported=150,
+        n_sampled_tours=20,
+        longest_round=14,
+    ),
+    generations_range=(180, 180),
+)
+"""For two symmetric objectives on so many cities. A band behind such a front holds too many tours
+to explore, and what is missing lies in families that only a new local optimum reaches."""

@@ -95,6 +95,9 @@ class ParetoSearch:
         self.generations_in_round += 1
         few = tuning.nearly_empty + len(archive) // tuning.members_per_leftover
         is_done = len(leftovers) <= few and self.generations_in_round >= tuning.shortest_round
+        is_opening = self.round < len(tuning.opening_moves)
+        is_given_up = not is_opening and self.generations_in_round >= tuning.longest_round
+        is_done |= is_given_up
         if not is_done and leftovers.n_admitted <= tuning.most_per_round:
             return
 
@@ -110,7 +113,8 @@ class ParetoSearch:
         archive.region = region.astype(np.int16)
         self.queue = self._new_queue()
         self.queue.add(archive.tours[:], archive.F, archive.region)
-        self.queue.add(leftovers.tours[:], leftovers.F, leftovers.region)
+        if not is_given_up:
+            self.queue.add(leftovers.tours[:], leftovers.F, leftovers.region)
 
     def plan(self, rng: np.random.Generator) -> Iterator[Exploration]:
         """Start a generation. Its explorations are planned as they are taken."""
@@ -160,16 +164,19 @@ class ParetoSearch:
         lags = self._sums.lags(self.queue.F[rows], self.queue.region[rows])
         slacks = np.maximum(slack + band - tuning.slack_per_lag * lags, tuning.least_slack)
         unit = self._edge_cost(region)
-        reach = Reach(max_edges, slacks * unit, n_steps, tuning.steps_per_start, stride, phase)
+        reach = Reach(
+            max_edges, slacks * unit, n_steps, self._by_round(tuning.steps_per_start), stride, phase
+        )
         return Exploration(
             subproblem=region,
             tours=self.queue.tours[rows],
             rows=rows,
             good_tours=self._good_tours(region, rng),
-            n_candidates=tuning.n_candidates + self.breadth,
+            n_candidates=self._by_round(tuning.n_candidates) + self.breadth,
             most_edges=tuning.most_edges_per_city,
             reach=reach,
             band=band * unit,
+            most_reported=tuning.most_reported,
         )
 
     def _good_tours(self, region: int, rng: np.random.Generator) -> np.ndarray:
