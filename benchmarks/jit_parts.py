@@ -13,15 +13,9 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from cases import print_table
-
 WITHOUT = {
-    "nothing": "",
     "skipping idle passes": "compilers._IDLE_PASSES = ()",
     "optimising only kernels": "del compilers._SubroutineCompiler.compile_extra",
-    "pausing the collector": "compilers.gc = Mock()",
-    "branchy kernels": "compilers._BranchyKernelCompiler.has_long_loops = True",
-    "one version for all constants": "del compilers.Subroutine.get_call_type",
     "plain indexing": "indexing._Lowering._is_element = lambda *_: False",
     "tuples by reference": "_jit.by_reference = plain.by_reference",
     "prefetching": "_jit.prefetch = plain.prefetch",
@@ -30,24 +24,12 @@ WITHOUT = {
 
 def measure(part):
     """The seconds of compiling and of running, for MEDAD, tours and plans."""
-    from unittest.mock import Mock  # noqa: F401
-
     from pymoo.optimize import minimize
 
     from pymoo_medad import _jit  # noqa: F401
     from pymoo_medad._jit import compilers, indexing, plain  # noqa: F401
 
-    exec(
-        WITHOUT[part],
-        {
-            **vars(_jit),
-            "_jit": _jit,
-            "Mock": Mock,
-            "compilers": compilers,
-            "indexing": indexing,
-            "plain": plain,
-        },
-    )
+    exec(WITHOUT.get(part, ""), locals())
     from pymoo_medad import MEDAD, MemeticMEDAD, random_motsp, random_movrp
 
     def seconds(problem, algorithm, n_generations):
@@ -75,6 +57,8 @@ def in_new_process(part):
 
 
 if __name__ == "__main__":
+    from cases import print_table  # not in the processes that measure: it imports the kernels
+
     parts = ["nothing", *(sys.argv[1:] or WITHOUT)]
     with ThreadPoolExecutor(2) as pool:
         results = pool.map(in_new_process, parts)

@@ -2,7 +2,6 @@
 
 python benchmarks/plans.py best [PART OF A NAME ...]   against the best known values
 python benchmarks/plans.py exact                       the share of the exact fronts, in 2 s
-python benchmarks/plans.py large                       1000 stops
 python benchmarks/plans.py ablation --set moves.blink_rate=0.0 n_polished=0
 
 `--set` changes parameters of the search. In an ablation each is a variant, and + joins several.
@@ -10,20 +9,16 @@ python benchmarks/plans.py ablation --set moves.blink_rate=0.0 n_polished=0
 
 import argparse
 import ast
-import time
 from dataclasses import is_dataclass, replace
 from typing import Any
 
 import numpy as np
 import routing_cases as cases
-from cases import data_file, peak_gigabytes
 from exact_plans import exact_cases
 from pymoo.optimize import minimize
 
 from pymoo_medad import MOVRP, MemeticMEDAD, random_movrp
 from pymoo_medad.search.choice import SearchParameters
-
-BEST_OF_X1001 = 72355
 
 
 def changed(parameters: Any, path: list[str], value: Any) -> Any:
@@ -108,33 +103,8 @@ def ablation(arguments: argparse.Namespace) -> None:
     print("| mean |", " | ".join(f"{loss:.2f}" for loss in np.mean(table, axis=0)), "|")
 
 
-def load_large(name: str) -> MOVRP:
-    path = data_file(f"routing/files/{name}.vrp")
-    if name.startswith("X"):
-        return MOVRP.from_files(path, objectives=["distance", "longest distance"], vehicles=60)
-    return MOVRP.from_files(path, objectives=["distance", "vehicles"])
-
-
-def large(arguments: argparse.Namespace) -> None:
-    print(
-        "| case | seed | limit, s | took, s | points | shortest | over the best known | peak GB |"
-    )
-    print("|---|---|---|---|---|---|---|---|")
-    for name, seconds in (("X-n1001-k43", 2), ("C1_10_1", 2), ("X-n1001-k43", 100)):
-        problem = load_large(name)
-        for seed in arguments.seeds:
-            began = time.time()
-            F = front(problem, seconds * arguments.share, seed, arguments.set)
-            took = time.time() - began
-            shortest = F[:, 0].min(initial=np.inf)
-            over = f"{shortest / BEST_OF_X1001 - 1:+.2%}" if name.startswith("X") else ""
-            peak = peak_gigabytes()
-            cells = [name, seed, seconds, f"{took:.2f}", len(F), f"{shortest:.0f}", over]
-            print("|", " | ".join(map(str, cells)), f"| {peak:.2f} |", flush=True)
-
-
 def main() -> None:
-    tables = {table.__name__: table for table in (best, exact, large, ablation)}
+    tables = {table.__name__: table for table in (best, exact, ablation)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
     parser.add_argument("cases", nargs="*")

@@ -3,6 +3,7 @@
     python benchmarks/quality.py routes [CASE ...]  # with the default termination
     python benchmarks/quality.py lkh [CASE ...]     # in a multiple of LKH's time, T
     python benchmarks/quality.py three [CASE ...]   # three objectives, against LKH
+    python benchmarks/quality.py dense [CASE ...]   # 200 cities, in T and at the default stop
     python benchmarks/quality.py large [CASE ...]   # the epsilon to the best known front
     python benchmarks/quality.py huge               # 10 s at 10,000 cities
 
@@ -126,6 +127,16 @@ def large_row(name, n_seeds):
     return row
 
 
+def dense_row(name, n_seeds):
+    problem, T = load_case(name)[0], lkh.unit_of_time()
+    proof = prove_front(problem)
+    row = [name, len(proof.F), f"{T:.1f}"]
+    for termination in (("time", T), None):
+        runs = [minimize(problem, MemeticMEDAD(), termination, seed=s + 1) for s in range(n_seeds)]
+        row.append(spread([share_found(run.F, proof.F) for run in runs]))
+    return [*row, f"{max(run.exec_time for run in runs) / T:.1f}", f"{proof.exec_time / T:.0f}"]
+
+
 def huge_row(name, n_seeds):
     n = int(name)
     problem, start = random_motsp(n, seed=1), time.perf_counter()
@@ -152,6 +163,11 @@ PARTS = {
         three_row,
         ["kroABC100", "kroCDE100", "kroBDE100"],
         "case | T, s | behind at T/3 | behind at the default stop | which comes at, in T",
+    ),
+    "dense": (
+        dense_row,
+        ["uniform200-2", "kroAB200"],
+        "case | points | T, s | found in T | at the default stop | which comes by, in T | proof, T",
     ),
     "large": (large_row, ["kroAB200", "kroAB500"], "case | T, s | epsilon at T/3 | epsilon at T"),
     "huge": (

@@ -28,12 +28,11 @@ USES_INTERNALS = TESTED_RELEASES[0] <= _RELEASE <= TESTED_RELEASES[1]
 USES_INTERNALS &= not os.environ.get(PLAIN_VARIABLE)
 
 if USES_INTERNALS:
-    from pymoo_medad._jit.compilers import BRANCHY_OPTIONS, KERNEL_OPTIONS, register_subroutine
+    from pymoo_medad._jit.compilers import KERNEL_OPTIONS, register_subroutine
     from pymoo_medad._jit.prefetching import prefetch
     from pymoo_medad._jit.references import by_reference
 else:
     from pymoo_medad._jit.plain import (
-        BRANCHY_OPTIONS,
         KERNEL_OPTIONS,
         by_reference,
         prefetch,
@@ -110,9 +109,7 @@ def _cache_folder() -> str | None:
     return None
 
 
-def kernel(
-    function: Callable[..., Any], options: dict[str, Any] = KERNEL_OPTIONS
-) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     # numba's cache misses a change to a callee in another file, but it is keyed by this name.
     function.__qualname__ += f"_{_digest(function.__module__)}"
@@ -121,17 +118,12 @@ def kernel(
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder
     try:
-        compiled = numba.njit(cache=folder is not None, **options)(function)
+        compiled = numba.njit(cache=folder is not None, **KERNEL_OPTIONS)(function)
         return with_healing(compiled) if folder and hasattr(compiled, "stats") else compiled
     except RuntimeError:  # there is no source file to key the cache by
-        return numba.njit(**options)(function)
+        return numba.njit(**KERNEL_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_setting
-
-
-def branchy_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A kernel whose loops are so short that unrolling or vectorising them would only cost."""
-    return kernel(function, BRANCHY_OPTIONS)
 
 
 def awaits_caching(compiled: Any) -> bool:

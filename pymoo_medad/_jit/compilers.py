@@ -5,14 +5,12 @@ that calls it. Only kernels are ever run, so here only they are optimised, once,
 call. This rests on numba's internals, so a release that we have not tested gets `plain` instead.
 """
 
-import gc
 from collections.abc import Callable
 from typing import Any
 
 import numba
 from llvmlite import binding
 from numba.core import codegen, compiler, typed_passes, types, untyped_passes
-from numba.core.types.misc import unliteral
 from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model
 
@@ -66,8 +64,6 @@ class _Unfinished(codegen.JITCodeLibrary):
 class _Whole(codegen.JITCodeLibrary):
     """A kernel's code, with all that it calls."""
 
-    has_long_loops = True
-
     def add_linking_library(self, library: Any) -> None:
         if library not in self._linking_libraries:
             super().add_linking_library(library)
@@ -81,11 +77,8 @@ class _Whole(codegen.JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr:  # nobody else will call this copy
                 function.linkage = binding.Linkage.internal
-        options = binding.create_pipeline_tuning_options(
-            speed_level=3 if self.has_long_loops else 2
-        )
-        options.loop_vectorization = options.loop_unrolling = self.has_long_loops
-        options.loop_interleaving = self.has_long_loops
+        options = binding.create_pipeline_tuning_options(speed_level=3)
+        options.loop_vectorization = options.loop_unrolling = options.loop_interleaving = True
         options.slp_vectorization = False
         builder = binding.create_pass_builder(self._codegen._tm, options)  # noqa: SLF001
         builder.getModulePassManager().run(self._final_module, builder)
@@ -106,27 +99,12 @@ class _Compiler(compiler.Compiler):
 
 
 class _KernelCompiler(_Compiler):
-    """It pauses the garbage collector, which would walk the compiler's objects again and again."""
-
-    has_long_loops = True
+    """It optimises a kernel together with its subroutines."""
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.has_long_loops = self.has_long_loops
         self.state.library.enable_object_caching()
-        was_enabled = gc.isenabled()
-        gc.disable()
-        try:
-            return super().compile_extra(function)
-        finally:
-            if was_enabled:
-                gc.enable()
-
-
-class _BranchyKernelCompiler(_KernelCompiler):
-    """It neither unrolls nor vectorises."""
-
-    has_long_loops = False
+        return super().compile_extra(function)
 
 
 class _SubroutineCompiler(_Compiler):
@@ -147,16 +125,11 @@ class Subroutine(types.Dispatcher):
         super().__init__(compiled)
         self._compiled = compiled  # the base class has only a weak reference
 
-    def get_call_type(self, context: Any, args: Any, kws: Any) -> Any:
-        # Or else it would be compiled for each constant that it is given.
-        return super().get_call_type(context, tuple(map(unliteral, args)), kws)
-
 
 register_model(Subroutine)(models.OpaqueModel)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 KERNEL_OPTIONS: dict[str, Any] = {**_OPTIONS, "nogil": True, "pipeline_class": _KernelCompiler}
-BRANCHY_OPTIONS = {**KERNEL_OPTIONS, "pipeline_class": _BranchyKernelCompiler}
 _SUBROUTINE = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _SubroutineCompiler}
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from numba.extending import register_jitable
 
 KERNEL_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True}
-BRANCHY_OPTIONS = KERNEL_OPTIONS
 _Class = TypeVar("_Class", bound=type)
 
 

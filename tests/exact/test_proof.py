@@ -152,6 +152,18 @@ def test_the_stored_fronts_are_the_published_ones(tsplib, name):
     assert load_instance(name).pareto_front().tolist() == sorted(published.tolist())
 
 
+@pytest.mark.parametrize(
+    ("name", "count", "optima"),
+    [("kroAB150", 5145, [26524, 26130]), ("kroAB200", 8915, [29368, 29437])],
+)
+def test_the_larger_stored_fronts_cover_the_best_known(tsplib, name, count, optima):
+    front = load_instance(name).pareto_front()
+    assert (len(front), front.min(axis=0).tolist()) == (count, optima)
+    known = np.loadtxt(tsplib.parent / "fronts" / f"{name}.txt")
+    nearest = front[np.searchsorted(front[:, 0], known[:, 0], side="right") - 1]
+    assert (nearest <= known).all()
+
+
 def test_which_problems_have_a_stored_front(tsplib):
     optima = dict(zip("ABCDE", (21282, 22141, 20749, 21294, 22068)))
     for a, b in itertools.permutations(optima, 2):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pymoo.optimize import minimize
 
 from pymoo_medad import MEDAD, MOVRP, MemeticMEDAD, permutation_nsga2, prove_front
-from pymoo_medad._jit import branchy_kernel
+from pymoo_medad._jit import kernel
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.encoding import NONE
@@ -174,7 +174,7 @@ def test_solomons_r103_gets_its_best_known_number_of_vehicles(routing):
     assert minimize(problem, MemeticMEDAD(), ("n_gen", 10), seed=1).F[:, 1].min() == 13
 
 
-@branchy_kernel
+@kernel
 def offer_for(space, plan, permutation, tuning, stop):
     read_permutation(space, plan, permutation)
     if space.ties.partner[stop] == NONE:

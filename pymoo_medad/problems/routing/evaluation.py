@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import branchy_kernel
+from pymoo_medad._jit import kernel
 from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.problems.routing.counting import UNROUNDED, without_noise
 from pymoo_medad.problems.routing.encoding import NONE, SKIP, read_route
@@ -43,7 +43,7 @@ class Walked(NamedTuple):
     """As the vehicle lists its breaks."""
 
 
-@branchy_kernel
+@kernel
 def measure_plans(
     network: Network, walker: Walker, plans: np.ndarray, first: int, rows: np.ndarray
 ) -> tuple[int, int]:

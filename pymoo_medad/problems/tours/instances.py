@@ -27,8 +27,8 @@ def load_instance(name: str, **kwargs: Any) -> MOTSP:
     """Load an instance such as "kroAB100": one objective per letter, in any letter case.
 
     Each file is looked for in the folder `PYMOO_MEDAD_DATA`, then in the user's cache. The nine
-    files of the paper (TSPLIB, by Gerhard Reinelt) are downloaded if they are in neither. The ten
-    pairs of 100 cities have an exact `pareto_front()`; other problems give None.
+    files of the paper (TSPLIB, by Gerhard Reinelt) are downloaded if they are in neither. Their
+    twelve pairs have an exact `pareto_front()`; other problems give None.
 
     Parameters
     ----------

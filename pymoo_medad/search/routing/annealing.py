@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import branchy_kernel, inlined, subroutine
+from pymoo_medad._jit import inlined, kernel, subroutine
 from pymoo_medad._rng import uniform
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import DISORDER, UNSERVED, VEHICLES, total
@@ -138,7 +138,7 @@ def _make_small_move(
     return is_made
 
 
-@branchy_kernel
+@kernel
 def _anneal(
     space: SearchSpace,
     plan: Plan,

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from pymoo_medad._jit import branchy_kernel
+from pymoo_medad._jit import kernel
 from pymoo_medad.problems.routing.encoding import NONE, SKIP, STOP, VEHICLE
 from pymoo_medad.problems.routing.measures import MISSED, N_AGGREGATES, SUM, UNSERVED
 from pymoo_medad.search.routing.parameters import DistrictParameters
@@ -99,7 +99,7 @@ def space_within(space: SearchSpace, district: District) -> SearchSpace:
     return space._replace(stops=stops, neighbors=neighbors)
 
 
-@branchy_kernel
+@kernel
 def copy_routes(
     space: SearchSpace, plan: Plan, permutation: np.ndarray, all_read: np.ndarray
 ) -> None:
