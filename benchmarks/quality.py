@@ -166,7 +166,7 @@ PARTS = {
     ),
     "dense": (
         dense_row,
-        ["uniform200-2", "kroAB200"],
+        ["euclidean200-2", "kroAB200"],
         "case | points | T, s | found in T | at the default stop | which comes by, in T | proof, T",
     ),
     "large": (large_row, ["kroAB200", "kroAB500"], "case | T, s | epsilon at T/3 | epsilon at T"),
