@@ -11,7 +11,7 @@ from collections import defaultdict
 import fleet_cases as cases
 import numpy as np
 from cases import peak_gigabytes
-from plans import front, warm_up
+from plans import front, main
 from routing_cases import seconds_for
 
 
@@ -47,18 +47,5 @@ def large(arguments: argparse.Namespace) -> None:
         print(f"| {seed} | {cells} | {peak_gigabytes():.2f} |", flush=True)
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (best, large)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("cases", nargs="*")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    parser.add_argument("--share", type=float, default=1.0, help="of the usual time")
-    parser.add_argument("--set", nargs="+", default=[], help="as in plans.py")
-    arguments = parser.parse_args()
-    warm_up()
-    tables[arguments.table](arguments)
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, best, large)

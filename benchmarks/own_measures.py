@@ -7,7 +7,6 @@ python benchmarks/own_measures.py python      the cost of a function that numba 
 python benchmarks/own_measures.py compiling   the seconds that a new function takes
 """
 
-import argparse
 import functools
 import time
 import warnings
@@ -17,7 +16,7 @@ import fleet_cases as cases
 import moocore
 import numpy as np
 import routing_cases
-from plans import front, warm_up
+from plans import front, main
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.mutation.inversion import InversionMutation
@@ -139,18 +138,5 @@ def compiling(arguments):
         print(f"| {function.__name__} | {time.time() - began:.2f} |")
 
 
-def main():
-    tables = {table.__name__: table for table in (latency, twin, five, python, compiling)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("cases", nargs="*")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    parser.add_argument("--share", type=float, default=1.0, help="of the usual time")
-    parser.add_argument("--set", nargs="+", default=[], help="as in plans.py")
-    arguments = parser.parse_args()
-    warm_up()
-    tables[arguments.table](arguments)
-
-
 if __name__ == "__main__":
-    main()
+    main(__doc__, latency, twin, five, python, compiling)

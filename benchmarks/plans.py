@@ -103,9 +103,9 @@ def ablation(arguments: argparse.Namespace) -> None:
     print("| mean |", " | ".join(f"{loss:.2f}" for loss in np.mean(table, axis=0)), "|")
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (best, exact, ablation)}
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(description: str | None, *parts: Any) -> None:
+    tables = {table.__name__: table for table in parts}
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("table", choices=tables)
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
@@ -117,4 +117,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(__doc__, best, exact, ablation)

@@ -1,13 +1,13 @@
 """How much of the exact front MemeticMEDAD finds.
 
     python benchmarks/quality.py routes [CASE ...]  # with the default termination
-    python benchmarks/quality.py lkh [CASE ...]     # in a multiple of LKH's time, T
+    python benchmarks/quality.py lkh [CASE ...]     # in a multiple of LKH's time, L, on that case
     python benchmarks/quality.py three [CASE ...]   # three objectives, against LKH
     python benchmarks/quality.py dense [CASE ...]   # 200 cities, in T and at the default stop
     python benchmarks/quality.py large [CASE ...]   # the epsilon to the best known front
     python benchmarks/quality.py huge               # 10 s at 10,000 cities
 
-Each case is stored in --out when it ends, and is not run again.
+T is LKH's time on kroAB100. Each case is stored in --out when it ends, and is not run again.
 """
 
 import argparse
@@ -35,7 +35,7 @@ ROUTES = ["closed50", "free50", "from50", "between50", "hills45"]
 ROUTES += ["chiangmai48", "toulouse38", "country40", "country100", *ATSP_OPTIMA]
 # Our own instances. Those of seed 1 were used for tuning.
 ROUTES += ["from80-2", "hills70-2", "asymmetric60-2", "streets70-2", "towns120-2"]
-# The time limit as a multiple of T
+# The time limit as a multiple of L
 AGAINST_LKH = dict.fromkeys(["kroAB100", "kroAC100", "kroCD100", "ClusterAB100", "dimacs150"], 2)
 AGAINST_LKH["kroAB1000"] = 0.2
 PROOF_SECONDS = 40
@@ -91,7 +91,7 @@ def lkh_row(name, n_seeds):
         name,
         n_seeds,
         f"{T:.1f}",
-        f"{factor:g} T",
+        f"{factor:g} L",
         *shares,
         f"{lead:+.2%}" if n_sums == 101 else "-",
         ", ".join(f"{gap:+.3%}" for gap in ends),
@@ -156,7 +156,7 @@ PARTS = {
     "lkh": (
         lkh_row,
         AGAINST_LKH,
-        "case | seeds | T, s | limit | found at T/3 (worst) | found at the limit (worst) "
+        "case | seeds | L, s | limit | found at L/3 (worst) | found at the limit (worst) "
         "| hypervolume over LKH's | end points over LKH's, worst seed",
     ),
     "three": (
