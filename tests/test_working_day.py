@@ -69,6 +69,7 @@ def vehicles_in(path):
     return {row["place"]: row["vehicle"] for row in rows_of(path) if row["place"] != "Yard"}
 
 
+@pytest.mark.slow
 def test_what_goes_out(capsys):
     outputs = "--route day.csv --route day.xlsx --route drivers.html"
     outputs += " --out f.csv --out f.json --plot f.html"
@@ -143,6 +144,7 @@ def test_a_check_says_what_the_front_saves(capsys):
     assert "The chosen plan saves distance 2 (25.0%)." in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fleet", [["--fleet", "fleet.csv"], ["--vehicles", "4", "--capacity", "60"]]
 )
@@ -169,6 +171,7 @@ def test_vehicles_keep_their_names_and_one_may_break_down():
     )
 
 
+@pytest.mark.slow
 def test_a_day_that_does_not_fit(capsys):
     write_stops(kg=20)
     text = Path("stops.csv").read_text()
@@ -184,6 +187,7 @@ def test_a_day_that_does_not_fit(capsys):
         assert ("S2: with 'Van', 'S2' needs a load of 61 kg" in out) == (stops != text)
 
 
+@pytest.mark.slow
 def test_a_day_that_fits_misses_nothing():
     assert run(*DAY, "--allow-missed", "--route", "day.csv") == 0
     assert len(vehicles_in("day.csv")) == 16

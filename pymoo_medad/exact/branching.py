@@ -33,6 +33,8 @@ _MOST_PIVOTS = 200  # before the flag to halt is read
 _MOST_STALLS = 2  # calls that neither reach the optimum nor clear a corner
 _ROUNDS_OF_CUTS = 2
 _ROUNDS_AT_ROOT = 50
+_KEPT_SLACK_AT_ROOT = 0.3  # or its many rounds would drop and add the same cuts
+_CROWDED = 0.75  # the share of the room for cuts, past which all loose ones go
 _TRIAL_PIVOTS = 12
 _MOST_TRIALS = 8
 _RELIABLE = 4
@@ -199,7 +201,9 @@ def _tighten(
             is_whole &= min(x[e], 1 - x[e]) < ZERO
         if n_rounds > most_rounds + is_whole * edges.n_cities:
             break
-        drop_loose_cuts(edges, lp, work.separator.labels)
+        is_crowded = lp.counts[N_ROWS] - edges.first_cut > _CROWDED * len(lp.cuts)
+        least_slack = _KEPT_SLACK_AT_ROOT if is_root and not is_crowded else -1.0
+        drop_loose_cuts(edges, lp, work.separator.labels, least_slack)
         if add_cuts(edges, lp, work.separator) == 0:
             break
     return OPEN if highest >= 0 else CLEARED

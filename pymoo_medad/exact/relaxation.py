@@ -161,14 +161,14 @@ def append_cut(edges: Edges, lp: Program, rhs: float) -> None:
 
 
 @subroutine
-def drop_loose_cuts(edges: Edges, lp: Program, labels: np.ndarray) -> None:
-    """Drop the cuts whose slack is basic. The last row takes each one's place."""
+def drop_loose_cuts(edges: Edges, lp: Program, labels: np.ndarray, least_slack: float) -> None:
+    """Drop the cuts whose slack is basic and at least that. The last row takes each one's place."""
     first_slack = edges.costs.shape[1] + 1
     for k in range(lp.counts[N_ROWS] - 1, -1, -1):
         slack = lp.basis[k]
         last = lp.counts[N_ROWS] - 1
         row = slack - first_slack
-        if row < edges.first_cut:
+        if row < edges.first_cut or lp.variables[VALUE, slack] < least_slack:
             continue
         _copy(lp.inverse[last], lp.inverse[k], last + 1)
         lp.basis[k] = lp.basis[last]

@@ -64,11 +64,13 @@ def test_a_capped_archive_keeps_its_end_points(n_obj):
     assert np.array_equal(result.F.min(axis=0), np.min(lowest, axis=0))
 
 
-def test_a_history_finds_the_models_scales_once(monkeypatch):
+def test_a_history_does_not_find_the_models_scales(monkeypatch):
     calls = []
     monkeypatch.setattr(edges, "objective_scales", lambda *args: calls.append(args) or np.ones(2))
     result = minimize(random_motsp(15, seed=1), MemeticMEDAD(), ("n_gen", 5), save_history=True)
     pickle.dumps(result.history)
+    assert calls == []
+    result.algorithm.eda.prior(0)
     assert len(calls) == 1
 
 

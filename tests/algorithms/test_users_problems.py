@@ -139,6 +139,7 @@ def test_pymoos_reference_directions(make_decomposing):
     plain.assert_sound(result, problem)
 
 
+@pytest.mark.slow
 @given(
     n=st.integers(3, 14),
     n_obj=st.integers(1, 10),

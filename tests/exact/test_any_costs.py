@@ -102,6 +102,7 @@ def assert_same_front(found, true):
         assert any(all(a <= b for a, b in zip(own, limits)) for own in found)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(with_odd_cells((3, 4, 6, 7, 8), (1, 2, 2, 3)))
 def test_a_few_cities_are_proven_whatever_their_costs(problem):

@@ -28,6 +28,7 @@ print(study.runs[0].F[0, 0])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("top", "inner", "call"),
     [("import helper", "", "helper.cost()"), ("", "from helper import cost", "cost()")],

@@ -84,6 +84,7 @@ def test_districts_are_annealed_apart_and_then_joined(arguments, seed):
     assert routes_in(problem, merged, space.stops) == sorted(expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(fleets((25,)))
 def test_a_run_in_districts_gives_true_points(arguments):
