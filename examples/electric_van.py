@@ -48,7 +48,7 @@ fleets = {
     ],
 }
 results = {
-    name: minimize(MOVRP(**day, vehicles=fleet), MemeticMEDAD(), seed=1)
+    name: minimize(MOVRP(**day, vehicles=fleet), MemeticMEDAD(), ("time", 4), seed=1)
     for name, fleet in fleets.items()
 }
 

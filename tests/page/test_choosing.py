@@ -69,7 +69,7 @@ def test_a_figure_typed_as_it_is_shown_admits_its_plan(show):
         assert shown_row(page) == row
 
 
-@pytest.mark.parametrize(("command", "limit"), [("plan", "makespan=2h"), ("solve", "toll=5")])
+@pytest.mark.parametrize(("command", "limit"), [("plan", "co2=1"), ("solve", "toll=5")])
 def test_a_commands_limit_that_nothing_meets_shows_nothing(show, command, limit):
     assert run(command, "--demo", "--evaluations", "20", "--limit", limit, "--plot", "p.html") == 1
     page = show(Path("p.html").read_text("utf-8"))
@@ -81,7 +81,7 @@ def test_a_commands_limit_that_nothing_meets_shows_nothing(show, command, limit)
 
 @pytest.mark.parametrize(
     ("options", "reason"),
-    [(["--weight", "km=1"], "weights"), (["--limit", "makespan=5h"], "the best in"), ([], "near")],
+    [(["--weight", "money=1"], "weights"), (["--limit", "co2=500"], "the best in"), ([], "near")],
 )
 def test_the_page_and_the_command_choose_alike_and_say_why(show, capsys, options, reason):
     assert run("plan", "--demo", "--evaluations", "30", *options, "--plot", "p.html") == 0
