@@ -17,7 +17,8 @@ WITHOUT = {
     "skipping idle passes": "compilers._IDLE_PASSES = ()",
     "optimising only kernels": "del compilers._SubroutineCompiler.compile_extra",
     "plain indexing": "indexing._Lowering._is_element = lambda *_: False",
-    "tuples by reference": "_jit.by_reference = plain.by_reference",
+    "tuples by reference": "_jit.by_reference = lambda cls: cls",
+    "shared kernels": "_jit.shared_kernel = _jit.subroutine",
     "prefetching": "_jit.prefetch = plain.prefetch",
 }
 

@@ -9,7 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from pymoo_medad._jit import USES_INTERNALS, by_reference, inlined, kernel, subroutine
+from pymoo_medad._jit import (
+    USES_INTERNALS,
+    by_reference,
+    inlined,
+    kernel,
+    shared_kernel,
+    subroutine,
+)
 
 PLACE = np.dtype([("opens", float), ("rank", np.int16)])
 
@@ -39,11 +46,16 @@ def _is_over(ledger, row):
     return ledger.limits.is_strict and _scaled(ledger, row, 2) > ledger.limits.most[row]
 
 
+@shared_kernel
+def number_row(ledger, row):
+    ledger.cube[0, row, 1] = row
+
+
 def fill(ledger):
     for row in range(len(ledger.places)):
         ledger.places[row]["opens"] = _scaled(ledger, row, 3)
         ledger.flags[row] = _is_over(ledger, row)
-        ledger.cube[0, row, 1] = row
+        number_row(ledger, np.int16(row))
         ledger.cube[2][row][0] = ledger.places[row]["rank"]
 
 
@@ -64,6 +76,7 @@ def test_a_kernel_reads_and_writes_what_python_does(most_type):
     fill(plain)
     compiled_fill(compiled)
     assert plain.flags.tolist() == [True, False, True, False]
+    assert plain.cube[0, :, 1].tolist() == [0, 1, 2, 3]
     for name in ("cube", "places", "flags"):
         np.testing.assert_array_equal(getattr(compiled, name), getattr(plain, name))
 
@@ -94,13 +107,25 @@ def python(code, **variables):
     return subprocess.check_output(command, cwd=root, env=os.environ | variables, text=True)
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_cache_heals(tmp_path, suffix):
+@pytest.mark.parametrize("name", ["fill*.nbi", "fill*.nbc", "number_row*.nbc"])
+def test_a_damaged_cache_heals(tmp_path, name):
     sound = python(FILL, NUMBA_CACHE_DIR=str(tmp_path))
-    [path] = tmp_path.rglob(f"*fill*.{suffix}")
+    [path] = tmp_path.rglob(f"*{name}")
     path.write_bytes(path.read_bytes()[:-40] + bytes(40))
     assert python(FILL, NUMBA_CACHE_DIR=str(tmp_path)) == sound
     assert not path.read_bytes().endswith(bytes(40))
+
+
+def test_an_error_in_a_shared_kernel_reaches_python():
+    @shared_kernel
+    def refuse(number):
+        if number > 2:
+            raise ValueError("too large")
+
+    caller = kernel(lambda number: refuse(number + 1))
+    caller(1)
+    with pytest.raises(ValueError, match="too large"):
+        caller(2)
 
 
 def test_an_unknown_numba_is_used_without_its_internals(tmp_path):

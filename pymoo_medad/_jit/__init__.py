@@ -19,6 +19,7 @@ import numpy as np
 import platformdirs
 
 from pymoo_medad._jit.healing import is_cached, with_healing
+from pymoo_medad._jit.references import by_reference
 
 TESTED_RELEASES = ((0, 62), (0, 68))
 """The oldest and the newest of numba, on which we use its internals."""
@@ -29,12 +30,12 @@ USES_INTERNALS &= not os.environ.get(PLAIN_VARIABLE)
 
 if USES_INTERNALS:
     from pymoo_medad._jit.compilers import KERNEL_OPTIONS, register_subroutine
+    from pymoo_medad._jit.linking import linkable
     from pymoo_medad._jit.prefetching import prefetch
-    from pymoo_medad._jit.references import by_reference
 else:
     from pymoo_medad._jit.plain import (
         KERNEL_OPTIONS,
-        by_reference,
+        linkable,
         prefetch,
         register_subroutine,
     )
@@ -124,6 +125,11 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         return numba.njit(**KERNEL_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_setting
+
+
+def shared_kernel(function: Callable[..., None]) -> Callable[..., None]:
+    """Compile a kernel that other kernels may call too. None of them compiles it again."""
+    return linkable(kernel(function))
 
 
 def awaits_caching(compiled: Any) -> bool:

@@ -15,6 +15,7 @@ from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model
 
 from pymoo_medad._jit.indexing import PlainIndexing
+from pymoo_medad._jit.linking import Link
 
 _IDLE_PASSES = (  # for what kernels do not have
     untyped_passes.InlineClosureLikes,
@@ -32,22 +33,27 @@ class _NoMachineCode:
         pass
 
 
-class _Unfinished(codegen.JITCodeLibrary):
+class _Code(codegen.JITCodeLibrary):
+    """A function's code, which is not optimised by itself."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.callees: list[Any] = []
+        self.links: set[Link] = set()
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
+
+class _Unfinished(_Code):
     """A subroutine's code, which can only be linked into a caller."""
 
     codegen: Any = _NoMachineCode()
     _finalized: bool
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.callees: list[Any] = []
-
     def add_linking_library(self, library: Any) -> None:
         """Left to the kernel, or each level of calls would copy all the code below it."""
         self.callees.append(library)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._final_module.data_layout
 
     def _optimize_final_module(self) -> None:
         pass
@@ -61,17 +67,15 @@ class _Unfinished(codegen.JITCodeLibrary):
         return 0
 
 
-class _Whole(codegen.JITCodeLibrary):
+class _Whole(_Code):
     """A kernel's code, with all that it calls."""
 
     def add_linking_library(self, library: Any) -> None:
         if library not in self._linking_libraries:
             super().add_linking_library(library)
+            self.links.update(getattr(library, "links", ()))
             for callee in getattr(library, "callees", ()):
                 self.add_linking_library(callee)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._final_module.data_layout
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
@@ -82,6 +86,8 @@ class _Whole(codegen.JITCodeLibrary):
         options.slp_vectorization = False
         builder = binding.create_pass_builder(self._codegen._tm, options)  # noqa: SLF001
         builder.getModulePassManager().run(self._final_module, builder)
+        for link in self.links:  # as late as can be, so that a helper may have cached them
+            link()
 
 
 class _Compiler(compiler.Compiler):
@@ -104,7 +110,8 @@ class _KernelCompiler(_Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        return super().compile_extra(function)
+        code = super().compile_extra(function)
+        return code._replace(reload_init=list(code.library.links))
 
 
 class _SubroutineCompiler(_Compiler):

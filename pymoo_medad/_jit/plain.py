@@ -1,24 +1,25 @@
-"""Compiling with numba's documented interface alone, for releases that we have not tested.
+"""Compiling with numba's own compiler, for releases that we have not tested.
 
 It gives the same results, but compiles for longer and runs slower.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numba.extending import register_jitable
 
-KERNEL_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True}
-_Class = TypeVar("_Class", bound=type)
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+KERNEL_OPTIONS: dict[str, Any] = {**_OPTIONS, "nogil": True}
 
 
-def register_subroutine(function: Callable[..., Any], **options: Any) -> None:
-    register_jitable(error_model="numpy", **options)(function)
+def register_subroutine(function: Callable[..., Any], forceinline: bool, **options: Any) -> None:
+    """No inlining is forced: numba would compile each callee again under that option."""
+    register_jitable(**_OPTIONS, **options)(function)
 
 
-def by_reference(cls: _Class) -> _Class:
-    return cls
+def linkable(compiled: Any) -> Any:
+    return compiled
 
 
 @register_jitable

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, kernel, subroutine
+from pymoo_medad._jit import inlined, kernel, shared_kernel, subroutine
 from pymoo_medad._rng import uniform
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import DISORDER, UNSERVED, VEHICLES, total
@@ -108,8 +108,8 @@ def _rebuild(
     _judge(space, plan, tallies, report, most)
 
 
-@inlined
-def _take_apart(space: SearchSpace, plan: Plan, tuning: MoveParameters) -> None:
+@shared_kernel
+def take_apart(space: SearchSpace, plan: Plan, tuning: MoveParameters) -> None:
     seed = random_stop(space, plan)
     is_mixed = len(plan.tariffs) > 1
     if is_mixed and _happens(plan, tuning.share_reassigned):
@@ -167,7 +167,7 @@ def _anneal(
         if plan.halt[0] or (n_done >= cooling.n_iterations and keeps_caps(space, current[1])):
             break
         most = cost_of(space, plan, current) + _allowance(plan, temperature)
-        _take_apart(space, plan, tuning)
+        take_apart(space, plan, tuning)
         if allows_absences(plan):
             call_absent(space, plan)
         _rebuild(space, plan, tuning, tallies, report, most)

@@ -10,7 +10,6 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from pymoo_medad._jit import kernel
 from pymoo_medad.problems.routing.encoding import NONE, SKIP, STOP, VEHICLE
 from pymoo_medad.problems.routing.measures import MISSED, N_AGGREGATES, SUM, UNSERVED
 from pymoo_medad.search.routing.parameters import DistrictParameters
@@ -99,18 +98,9 @@ def space_within(space: SearchSpace, district: District) -> SearchSpace:
     return space._replace(stops=stops, neighbors=neighbors)
 
 
-@kernel
-def copy_routes(
-    space: SearchSpace, plan: Plan, permutation: np.ndarray, all_read: np.ndarray
-) -> None:
-    """Read a permutation into a plan, and write all that the plan then has."""
-    read_permutation(space, plan, permutation)
-    write_permutation(space, plan, all_read)
-
-
 def settle_in(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
     """Read the whole plan, and leave the district its share of each cap on a sum."""
-    copy_routes(space, plan, permutation, np.empty_like(permutation))
+    read_permutation(space, plan, permutation)
     outside = plan.values[(plan.routes["is_barred"] * plan.routes["size"]) > 0]
     plan.outside["sum"] = outside.sum(axis=0)
     plan.outside["top"] = outside.max(axis=0, initial=-np.inf)
@@ -136,4 +126,5 @@ def merge(
     for district, permutation in parts:
         plan.is_inside[:] = False
         plan.is_inside[district.stops] = True
-        copy_routes(space, plan, permutation, merged)
+        read_permutation(space, plan, permutation)
+    write_permutation(space, plan, merged)

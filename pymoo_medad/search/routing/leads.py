@@ -139,7 +139,7 @@ def leads_between(
 
 @subroutine
 def leads_anywhere(space: SearchSpace, plan: Plan, sieve: Sieve) -> int:
-    count = 0
+    count = np.int64(0)
     for k in range(plan.counts[0].open):
         route = plan.open_routes[k]
         least = _least_on(space, plan, route, sieve.stop)

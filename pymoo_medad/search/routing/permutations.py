@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, subroutine
+from pymoo_medad._jit import inlined, shared_kernel
 from pymoo_medad.problems.routing.encoding import NONE, SKIP, read_route
 from pymoo_medad.problems.routing.measures import MISSED
 from pymoo_medad.search.routing.plan import (
@@ -36,7 +36,7 @@ def _barred_route(space: SearchSpace, plan: Plan, vehicle: int, latest: int) -> 
     return route if plan.routes[route].is_barred else NONE
 
 
-@subroutine
+@shared_kernel
 def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
     """Add the routes of a permutation that starts with the anchor.
 
@@ -51,7 +51,7 @@ def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) ->
     for place in range(space.n_places):
         plan.sums[MISSED] += network.visits.prizes[place] * network.visits.is_stop[place]
     spare = len(plan.routes)
-    position = 0
+    position = np.int64(0)
     while True:
         mark = network.encoding.elements[permutation[position]]
         n_legs, position = read_route(
@@ -84,7 +84,7 @@ def _put(permutation: np.ndarray, size: int, element: int) -> int:
     return size + 1
 
 
-@subroutine
+@shared_kernel
 def write_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
     """As `encode` would."""
     encoding = space.network.encoding
@@ -92,7 +92,7 @@ def write_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -
     for choice in range(encoding.reloads.shape[1]):
         next_reload[choice] = encoding.first_reload + choice * encoding.reloads_per_choice
     next_break = encoding.first_break
-    size = 0
+    size = np.int64(0)
     for vehicle in range(len(encoding.vehicles)):
         outline = encoding.vehicles[vehicle]
         mark = outline.first

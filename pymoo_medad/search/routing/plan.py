@@ -334,7 +334,7 @@ def insert(space: SearchSpace, plan: Plan, visit: int, after: int) -> None:
     route = plan.routes[before.route]
     touch(plan, before.route)
     if not space.depends_on_order:
-        _count_stop(space, plan, visit, after, 1)
+        _count_stop(space, plan, visit, after, np.int64(1))
     plan.sums[MISSED] -= space.network.visits.prizes[node.place]
     route.size += 1
     node.route = before.route
@@ -354,7 +354,7 @@ def remove(space: SearchSpace, plan: Plan, visit: int) -> None:
     link(plan, node.previous, node.next)
     route.size -= 1
     if not space.depends_on_order:
-        _count_stop(space, plan, visit, node.previous, -1)
+        _count_stop(space, plan, visit, node.previous, np.int64(-1))
     plan.sums[MISSED] += space.network.visits.prizes[node.place]
     following = plan.nodes[node.next].place
     before.leg = space.costs_from[route.profile, before.place, following] * (route.size > 0)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from pymoo_medad._jit import inlined, subroutine
 from pymoo_medad._rng import below
 from pymoo_medad.problems.routing.encoding import NONE
@@ -168,7 +170,7 @@ def best_position(
         span = _allowed_span(space, plan, stop)
         if span[0] != NONE:
             floor = plan.routes[plan.nodes[span[0]].route].floor
-            count = leads_between(space, plan, sieve, span, floor, 0)
+            count = leads_between(space, plan, sieve, span, floor, np.int64(0))
             return _best_lead(space, plan, tuning, stop, count, no_offer(most))
 
     count, farthest = leads_near(space, plan, sieve, tuning.n_near)

@@ -11,14 +11,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from pymoo_medad._jit import awaits_caching
 from pymoo_medad._parallel import ThreadPool, alarm
 from pymoo_medad.archive.batch import Batch
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.problems.routing.enumeration import all_plans, count_plans
 from pymoo_medad.problems.scales import to_unit_range
 from pymoo_medad.search.protocol import Budget, Generation, Progress, StoppingRule, Task
-from pymoo_medad.search.routing.districts import copy_routes
 from pymoo_medad.search.routing.episodes import VEHICLES, Episode, EpisodePlanner
 from pymoo_medad.search.routing.loading import compile_side_by_side
 from pymoo_medad.search.routing.parameters import RoutingParameters
@@ -98,8 +96,6 @@ class RoutingSearch:
     def compile(self, threads: ThreadPool) -> None:
         if threads.size > 1:
             compile_side_by_side(self._anneal_for_nothing)
-        if self._is_large and awaits_caching(copy_routes):
-            self._anneal_for_nothing()
 
     def _anneal_for_nothing(self) -> None:
         rng = np.random.default_rng(0)

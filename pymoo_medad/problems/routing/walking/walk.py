@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, subroutine
+from pymoo_medad._jit import inlined, shared_kernel
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import (
     LATENESS,
@@ -82,7 +82,7 @@ def derive(network: Network, vehicle: int, totals: np.ndarray) -> None:
     rates.derive(network.rates, vehicle, totals)
 
 
-@subroutine
+@shared_kernel
 def walk(network: Network, walker: Walker, vehicle: int, n_legs: int) -> None:
     """Write the notes of `walker.places`, and the route's measures but its disorder."""
     roads = network.roads
