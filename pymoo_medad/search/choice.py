@@ -10,7 +10,7 @@ from pymoo_medad.search.blackbox.search import BlackboxSearch
 from pymoo_medad.search.edges.parameters import DENSE, DENSE_CITIES, EdgeParameters
 from pymoo_medad.search.edges.search import EdgeSearch
 from pymoo_medad.search.protocol import Search, Task
-from pymoo_medad.search.routing.parameters import RoutingParameters
+from pymoo_medad.search.routing.parameters import LARGE, LARGE_FROM, RoutingParameters
 from pymoo_medad.search.routing.search import RoutingSearch
 
 
@@ -22,6 +22,7 @@ class SearchParameters:
     dense_edges: EdgeParameters = DENSE
     blackbox: BlackboxParameters = BlackboxParameters()
     routing: RoutingParameters = RoutingParameters()
+    large_routing: RoutingParameters = LARGE
 
 
 def choose_search(data: ProblemData, has_repair: bool) -> str:
@@ -44,7 +45,9 @@ def make_search(name: str, task: Task, parameters: SearchParameters) -> Search:
         is_dense = data.symmetric and len(data.edge_costs) == 2 and data.n_cities in DENSE_CITIES
         return EdgeSearch(task, parameters.dense_edges if is_dense else parameters.edges)
     if name == RoutingSearch.name:
-        return RoutingSearch(task, parameters.routing)
+        assert task.data.routing is not None
+        is_large = len(task.data.routing.rules.stops) >= LARGE_FROM
+        return RoutingSearch(task, parameters.large_routing if is_large else parameters.routing)
     if name == BlackboxSearch.name:
         return BlackboxSearch(task, parameters.blackbox)
     raise ValueError(f"this release of pymoo-medad has no search called {name!r}; upgrade it")

@@ -19,10 +19,12 @@ from pymoo_medad.search.protocol import Budget
 from pymoo_medad.search.routing import districts
 from pymoo_medad.search.routing.annealing import Cooling, anneal
 from pymoo_medad.search.routing.parameters import (
+    LARGE,
     DistrictParameters,
     MoveParameters,
     RoutingParameters,
 )
+from pymoo_medad.search.routing.permutations import read_permutation
 from pymoo_medad.search.routing.rota import Annealer, Rota
 from tests.fleets import Oracle, fleets, possible_problem
 from tests.search.test_routing import first_episode, new_plan, random_plans
@@ -32,7 +34,8 @@ TINY = DistrictParameters(n_stops=6, fewest_routes=1, shortest_job=20)
 
 class InDistricts(MemeticMEDAD):
     search_parameters = SearchParameters(
-        routing=RoutingParameters(
+        routing=replace(
+            LARGE,
             districts=TINY,
             iterations_at_total_end=400,
             iterations_at_other_end=200,
@@ -46,26 +49,33 @@ def routes_in(problem, x, stops):
     return sorted(route[:2] for route in problem.plan(x) if route[1][0] in stops)
 
 
+def having_read(problem, episode, space, x):
+    plan = new_plan(problem, episode, space, 0)
+    read_permutation(space, plan, x)
+    return plan
+
+
 @settings(max_examples=100)
 @given(fleets((25,)), st.integers(0, 99))
 def test_districts_are_annealed_apart_and_then_joined(arguments, seed):
     problem = possible_problem(arguments)
     episode, space, report = first_episode(problem, seed)
     start = random_plans(problem, seed)[0].astype(np.uint16)
-    if not districts.is_complete(space, start):
+    if not districts.is_complete(space, having_read(problem, episode, space, start)):
         plan = new_plan(problem, episode, space, seed)
         anneal(space, plan, start, episode.guide, Cooling(0, 1.0, 1.0), MoveParameters(), report)
-    parts = districts.districts_of(space, start, TINY, np.random.default_rng(seed))
+    whole = having_read(problem, episode, space, start)
+    parts = districts.districts_of(space, whole, TINY, np.random.default_rng(seed))
     assert sorted(np.concatenate([own.stops for own in parts])) == space.stops.tolist()
     fleet = space.network.encoding.vehicles["count"]
     assert (sum(own.n_usable for own in parts) == fleet).all()
 
     results = [(district, start.copy()) for district in parts]
     for district, x in results:
-        within = districts.space_within(space, district)
+        within = space._replace(stops=district.stops)
         own = replace(episode, terms=episode.terms.copy())
         plan = new_plan(problem, own, within, seed, n_usable=district.n_usable)
-        districts.settle_in(within, plan, x)
+        plan = districts.settled_in(within, plan, whole, x)
         cooling = Cooling(100, 30 * space.step, space.step)
         tallied = anneal(within, plan, x, episode.guide, cooling, MoveParameters(), report)
 
@@ -101,17 +111,17 @@ def test_the_districts_share_the_slack_of_a_cap():
     criterion = episode.guide
     whole = measure(space.network, x[None])[0, criterion]
     whole *= space.network.units[criterion // measures.N_AGGREGATES]
-    parts = districts.districts_of(space, x, TINY, np.random.default_rng(1))
+    read = having_read(problem, episode, space, x)
+    parts = districts.districts_of(space, read, TINY, np.random.default_rng(1))
     assert len(parts) > 1
     for slack in (-100, 100):
         shares = []
         for district in parts:
             own = replace(episode, terms=episode.terms.copy())
             own.terms["cap"][criterion] = whole + slack
-            within = districts.space_within(space, district)
-            districts.settle_in(
-                within, new_plan(problem, own, within, 1, n_usable=district.n_usable), x
-            )
+            within = space._replace(stops=district.stops)
+            empty = new_plan(problem, own, within, 1, n_usable=district.n_usable)
+            districts.settled_in(within, empty, read, x)
             shares.append(own.terms["cap"][criterion] - whole)
         assert sum(shares) == pytest.approx(slack, rel=1e-4)
 
@@ -127,7 +137,7 @@ def test_neither_threads_nor_a_checkpoint_change_the_result():
 
 def test_one_plan_leads_and_then_the_others_work():
     annealers = [Annealer(0, 1), Annealer(1, 1), Annealer(None, 1)]
-    rota = Rota(0, 100, DistrictParameters(share_of_lead=0.7, turn_in_lead=10))
+    rota = Rota(0, 100, RoutingParameters(share_of_lead=0.7, turn_in_lead=10))
     endless = Budget(0.0, math.inf, math.inf)
     ends = [[own.end for own in rota.on_duty(annealers, k, endless)[0]] for k in (0, 1, 10, 69, 71)]
     assert ends == [[0, 1, None], [0], [0, 1, None], [0], [1, None]]

@@ -1,7 +1,7 @@
 """Splitting a large plan into districts: groups of near routes, which are annealed apart.
 
-An annealer sees the whole plan, and changes only its district. So a step takes as long on a large
-day as on a small one, and threads can share one plan.
+An annealer holds only its district's routes, and the measures of all others. So its steps do not
+depend on the size of the day, and threads can share one plan.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,11 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from pymoo_medad.problems.routing.encoding import NONE, SKIP, STOP, VEHICLE
+from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import MISSED, N_AGGREGATES, SUM, UNSERVED
 from pymoo_medad.search.routing.parameters import DistrictParameters
 from pymoo_medad.search.routing.permutations import read_permutation, write_permutation
-from pymoo_medad.search.routing.plan import Plan
+from pymoo_medad.search.routing.plan import Plan, Routes
 from pymoo_medad.search.routing.space import SearchSpace
 
 
@@ -25,21 +25,21 @@ class District(NamedTuple):
     n_usable: np.ndarray
 
 
-def is_complete(space: SearchSpace, permutation: np.ndarray) -> bool:
-    """Whether it has every stop, and skips none that is needed."""
-    roles = space.network.encoding.elements["role"][permutation]
-    is_mark = roles >= VEHICLE
-    is_skipped = (roles == STOP) & (roles[is_mark][np.cumsum(is_mark) - 1] == SKIP)
-    has_all = np.count_nonzero(roles == STOP) == len(space.stops)
-    return bool(has_all and not space.ties.is_needed[permutation[is_skipped]].any())
+def is_complete(space: SearchSpace, whole: Plan) -> bool:
+    """Whether it visits every stop that is needed."""
+    is_missed = whole.nodes["route"][space.stops] == NONE
+    return not space.ties.is_needed[space.stops[is_missed]].any()
 
 
-def _groups(space: SearchSpace, stops: np.ndarray, firsts: np.ndarray) -> np.ndarray:
-    """A label for each place. Stops stay with the first of their route, and with their ties."""
+def _groups(space: SearchSpace, whole: Plan) -> np.ndarray:
+    """A label for each place. Stops stay with their routes, and with their ties."""
+    routes = whole.nodes["route"][: space.n_places]
+    visited = np.flatnonzero(routes != NONE)
     ancestors = space.ties.ancestors
     later = np.repeat(np.arange(len(ancestors.first) - 1), np.diff(ancestors.first))
-    ends = np.r_[stops, later], np.r_[firsts, ancestors.items]
-    links = coo_array((np.ones(len(ends[0])), ends), shape=(space.n_places,) * 2)
+    ends = np.r_[visited, later], np.r_[space.n_places + routes[visited], ancestors.items]
+    size = space.n_places + len(whole.routes)
+    links = coo_array((np.ones(len(ends[0])), ends), shape=(size, size))
     return np.asarray(connected_components(links, directed=False)[1])
 
 
@@ -47,65 +47,56 @@ def _halve(
     space: SearchSpace, stops: np.ndarray, groups: np.ndarray, count: int, rng: np.random.Generator
 ) -> list[np.ndarray]:
     """Again and again, between two random stops, until there are so many parts."""
-    _, own, sizes = np.unique(groups[stops], return_inverse=True, return_counts=True)
-    if min(count, len(sizes)) == 1:
+    own = groups[stops]
+    sizes = np.bincount(own)
+    present = np.flatnonzero(sizes)
+    if min(count, len(present)) == 1:
         return [stops]
     a, b = rng.choice(stops, 2, replace=False)
-    sides = space.costs_from[0, a, stops] - space.costs_from[0, b, stops]
-    order = np.argsort(np.bincount(own, sides) / sizes, kind="stable")
+    sides = np.bincount(own, space.costs_from[0, a, stops] - space.costs_from[0, b, stops])
+    order = present[np.argsort(sides[present] / sizes[present], kind="stable")]
     misfits = np.abs(np.cumsum(sizes[order])[:-1] - len(stops) * (count // 2) / count)
-    is_first = np.isin(own, order[: misfits.argmin() + 1])
+    is_first = np.bincount(order[: misfits.argmin() + 1], minlength=len(sizes))[own] > 0
     first = _halve(space, stops[is_first], groups, count // 2, rng)
     return first + _halve(space, stops[~is_first], groups, count - count // 2, rng)
 
 
-def districts_of(
-    space: SearchSpace, plan: np.ndarray, tuning: DistrictParameters, rng: np.random.Generator
-) -> list[District]:
-    """Of a complete permutation that starts with the anchor, in random order."""
-    encoding = space.network.encoding
-    elements = encoding.elements[plan]
-    is_mark = elements["role"] >= VEHICLE
-    marks = elements[is_mark][np.cumsum(is_mark) - 1]
-    is_visited = (elements["role"] == STOP) & (marks["role"] == VEHICLE)
-    visited = plan[is_visited].astype(int)
-    _, heads, routes = np.unique(
-        np.cumsum(is_mark)[is_visited], return_index=True, return_inverse=True
-    )
-    kinds = np.full(space.n_places, NONE)  # of the route that a stop is the first of
-    kinds[visited[heads]] = marks["which"][is_visited][heads]
+def _routes_of(whole: Plan, stops: np.ndarray) -> np.ndarray:
+    """For each route, whether it visits any of them."""
+    routes = whole.nodes["route"][stops]
+    return np.bincount(routes[routes != NONE], minlength=len(whole.routes)) > 0
 
-    count = max(
-        min(round(len(space.stops) / tuning.n_stops), len(heads) // tuning.fewest_routes), 1
-    )
-    parts = _halve(space, space.stops, _groups(space, visited, visited[heads][routes]), count, rng)
+
+def districts_of(
+    space: SearchSpace, whole: Plan, tuning: DistrictParameters, rng: np.random.Generator
+) -> list[District]:
+    """Of a complete plan, in random order."""
+    most = np.count_nonzero(whole.routes["size"]) // tuning.fewest_routes
+    count = max(min(round(len(space.stops) / tuning.n_stops), most), 1)
+    parts = _halve(space, space.stops, _groups(space, whole), count, rng)
     parts = [parts[k] for k in rng.permutation(len(parts))]
-    fleet = encoding.vehicles["count"]
-    used = [np.bincount(kinds[own][kinds[own] != NONE], minlength=len(fleet)) for own in parts]
+    fleet = space.network.encoding.vehicles["count"]
+    kinds = whole.routes["vehicle"]
+    used = [np.bincount(kinds[_routes_of(whole, own)], minlength=len(fleet)) for own in parts]
     n_spare = fleet - sum(used)
     return [District(stops, used[k] + (n_spare + k) // len(parts)) for k, stops in enumerate(parts)]
 
 
-def space_within(space: SearchSpace, district: District) -> SearchSpace:
-    """Where a stop has too few neighbours there, it stands in for the others itself."""
-    stops = district.stops
-    near = space.neighbors[stops]
-    is_inside = np.isin(near, stops, kind="table")
-    rows, _ = np.nonzero(is_inside)
-    neighbors = np.zeros(space.neighbors.shape, dtype=near.dtype)
-    neighbors[stops] = stops[:, None]
-    neighbors[stops[rows], np.cumsum(is_inside, axis=1)[is_inside] - 1] = near[is_inside]
-    return space._replace(stops=stops, neighbors=neighbors)
-
-
-def settle_in(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
-    """Read the whole plan, and leave the district its share of each cap on a sum."""
+def settled_in(space: SearchSpace, empty: Plan, whole: Plan, permutation: np.ndarray) -> Plan:
+    """The district's part of the permutation that `whole` has read."""
+    plan = empty._replace(whole=Routes(whole.nodes, whole.routes, whole.pinned))
     read_permutation(space, plan, permutation)
-    outside = plan.values[(plan.routes["is_barred"] * plan.routes["size"]) > 0]
+    plan.sums[:] = whole.sums
+    outside = whole.values[(whole.routes["size"] > 0) & ~_routes_of(whole, space.stops)]
     plan.outside["sum"] = outside.sum(axis=0)
     plan.outside["top"] = outside.max(axis=0, initial=-np.inf)
     plan.outside["bottom"] = outside.min(axis=0, initial=np.inf)
+    _share_caps(space, plan)
+    return plan
 
+
+def _share_caps(space: SearchSpace, plan: Plan) -> None:
+    """Leave the district its share of each cap on a sum."""
     caps = plan.terms["cap"][SUM::N_AGGREGATES]
     of_stops = len(space.stops) / np.count_nonzero(space.network.visits.is_stop)
     for measure in set(np.flatnonzero(caps < np.inf)) - {UNSERVED}:
@@ -127,4 +118,5 @@ def merge(
         plan.is_inside[:] = False
         plan.is_inside[district.stops] = True
         read_permutation(space, plan, permutation)
+    plan.is_inside[space.stops] = True
     write_permutation(space, plan, merged)

@@ -68,17 +68,12 @@ class EpisodePlanner:
         self._instance = instance
         self._archive = archive
         self._tuning = parameters.episodes
-        self._is_large = parameters.is_large(len(instance.rules.stops))
         self._least_penalties = np.full(
             N_AGGREGATES * len(instance.network.units), self._tuning.least_penalty
         )
-        self._hottest, self._coldest = (
-            parameters.districts if self._is_large else self._tuning
-        ).temperatures
-        if self._is_large:
-            loads = instance.network.loads
-            overloads = [total(loads.first_overload + k) for k in range(loads.demands.shape[1])]
-            self._least_penalties[overloads] = parameters.districts.least_load_penalty
+        loads = instance.network.loads
+        overloads = [total(loads.first_overload + k) for k in range(loads.demands.shape[1])]
+        self._least_penalties[overloads] = self._tuning.least_load_penalty
         self._ties = ties_of(instance.rules)
         self._spaces: dict[int, SearchSpace] = {}
         self._objectives = np.array(instance.objectives)
@@ -144,7 +139,7 @@ class EpisodePlanner:
         chosen = rng.choice(self._objectives)
         start = self._archive.members(np.array([row]))
         episode = self._from_plan(start, self._guide(chosen, rng), n_iterations)
-        if VEHICLES in self._objectives and len(F) < self._tuning.few_plans and not self._is_large:
+        if VEHICLES in self._objectives and len(F) < self._tuning.few_plans:
             self._shake(episode, rng)
         ranges = np.ptp(F, axis=0) * self._units[self._objectives]
         spacing = len(F) ** (-1 / max(F.shape[1] - 1, 1))
@@ -168,7 +163,7 @@ class EpisodePlanner:
     def polishing(self, n_iterations: int, rng: np.random.Generator) -> Episode:
         """A few cool steps from any member: a Pareto local search, with sampled neighbours."""
         episode = self.near(int(rng.integers(len(self._archive))), n_iterations, rng)
-        step = episode.temperatures[1] / self._coldest
+        step = episode.temperatures[1] / self._tuning.temperatures[1]
         temperature = step * _between(self._tuning.polishing_temperatures, rng.random())
         episode.temperatures = temperature, temperature
         episode.progress = rng.random()  # so that the penalties vary
@@ -191,10 +186,11 @@ class EpisodePlanner:
         permutation = self._partial_plan([]) if start is None else start.tours[0].copy()
         space = self.space(guide)
         duration = n_iterations / (len(space.stops) * tuning.iterations_per_stop_when_hottest)
-        hottest = max(self._hottest * math.sqrt(min(duration, 1.0)), self._coldest)
+        hottest, coldest = tuning.temperatures
+        hottest = max(hottest * math.sqrt(min(duration, 1.0)), coldest)
         terms = self._no_terms()
         step = space.step * self._roughness(space, start)
-        temperatures = step * hottest, step * self._coldest
+        temperatures = step * hottest, step * coldest
         rates = self._natural_rates(guide, None if start is None else permutation)
         terms["weight"][total(length(space.guide))] = tuning.tie_breaker
         terms["weight"][guide] = rates[guide]

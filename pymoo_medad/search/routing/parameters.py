@@ -96,6 +96,7 @@ class EpisodeParameters:
     first_penalty_in_slopes: tuple[float, float] = (0.5, 20.0)
     """Between the ends, in mean slopes of the front. A short episode has no time to adapt it."""
     least_penalty: float = 0.01
+    least_load_penalty: float = 0.01
     most_penalty: tuple[float, float] = (30.0, 3000.0)
     """At an episode's start, and at its end."""
     disorder_penalty: float = 1000.0
@@ -126,7 +127,7 @@ class EpisodeParameters:
 
 @dataclass(frozen=True)
 class DistrictParameters:
-    """For large days."""
+    """How a plan is split."""
 
     n_stops: int = 200
     fewest_routes: int = 6
@@ -134,24 +135,6 @@ class DistrictParameters:
     shortest_job: int = 1000
     """In iterations. Fewer are not spread over all districts."""
     share_of_mending: float = 0.5
-    stops_per_generation: int = 700
-    """A generation has its usual iterations for each so many stops."""
-    temperatures: tuple[float, float] = (0.5, 0.03)
-    """The hottest and the coldest. Each stop has few iterations, so none go to the last polish."""
-    growth: float = 10.0
-    """Of the episodes at an end. The last one should have nearly all of the time."""
-    penalty_step: float = 0.0005
-    share_within_caps: float = 0.85
-    least_load_penalty: float = 30.0
-    """All districts must keep their caps at once, so penalties are higher and steadier."""
-    share_in_attempts: float = 0.25
-    """Of an end's iterations. An attempt takes the whole plan, and its steps are slow."""
-    share_of_lead: float = 0.7
-    """Of the run. It goes to one plan, from which the front then grows."""
-    turn_in_lead: int = 10
-    """Meanwhile the other annealers work in every so many generations,"""
-    easy_attempt: float = 0.05
-    """and an attempt also until it has used this share of its iterations."""
 
 
 @dataclass(frozen=True)
@@ -160,7 +143,7 @@ class RoutingParameters:
 
     moves: MoveParameters = MoveParameters()
     episodes: EpisodeParameters = EpisodeParameters()
-    districts: DistrictParameters = DistrictParameters()
+    districts: DistrictParameters | None = None
 
     iterations_at_total_end: int = 8000
     share_completed_at_total_end: float = 0.0
@@ -171,13 +154,38 @@ class RoutingParameters:
     iterations_of_polishing: int = 250
     full_effort_from: int = 50
     """With fewer stops, a generation has fewer iterations."""
+    stops_per_generation: int = 700
+    """With more, it has its usual iterations for each so many stops."""
+    share_in_attempts: float = 1.0
+    """Of an end's iterations."""
     effort_with_compiled_measures: float = 0.5
     effort_with_python_measures: float = 0.02
+
+    share_of_lead: float = 0.0
+    """Of the run. It goes to one plan, from which the front then grows."""
+    turn_in_lead: int = 10
+    """Meanwhile the other annealers work in every so many generations,"""
+    easy_attempt: float = 0.05
+    """and an attempt also until it has used this share of its iterations."""
 
     most_enumerated: int = 50_000
     patience: float = 2.5
     most_generations: float = 5.5
     """Both are times the square root of the stops, of which at least `full_effort_from` count."""
 
-    def is_large(self, n_stops: int) -> bool:
-        return n_stops >= 2 * self.districts.n_stops
+
+LARGE_FROM = 400
+LARGE = RoutingParameters(
+    # All districts must keep their caps at once, so penalties are higher and steadier.
+    moves=MoveParameters(penalty_step=0.0005, share_within_caps=0.85),
+    episodes=EpisodeParameters(
+        least_load_penalty=30.0,
+        temperatures=(0.5, 0.03),  # each stop has few iterations, so none go to the last polish
+        growth=10.0,  # the last episode should have nearly all of the time
+        few_plans=0,
+    ),
+    districts=DistrictParameters(),
+    share_in_attempts=0.25,  # an attempt takes the whole plan, and its steps are slow
+    share_of_lead=0.7,
+)
+"""For days of `LARGE_FROM` stops or more."""

@@ -14,7 +14,7 @@ from pymoo_medad.search.routing.plan import (
     start_of,
     unused_route,
 )
-from pymoo_medad.search.routing.refreshing import refresh, refresh_touched
+from pymoo_medad.search.routing.refreshing import count_disorder, refresh, refresh_touched
 from pymoo_medad.search.routing.reloads import free_reload
 from pymoo_medad.search.routing.space import SearchSpace
 
@@ -25,23 +25,9 @@ def is_blank(space: SearchSpace, plan: Plan) -> bool:
     return plan.nodes[start_of(space, 0)].route == NONE
 
 
-@inlined
-def _barred_route(space: SearchSpace, plan: Plan, vehicle: int, latest: int) -> int:
-    """The last unused one of that kind, or NONE. `latest` is the one that was taken before."""
-    outline = space.network.encoding.vehicles[vehicle]
-    end = outline.first + outline.count
-    route = latest if outline.first <= latest < end else end - 1
-    while plan.routes[route].is_barred and plan.routes[route].size > 0:
-        route -= 1
-    return route if plan.routes[route].is_barred else NONE
-
-
 @shared_kernel
 def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
-    """Add the routes of a permutation that starts with the anchor.
-
-    Those outside the plan's district go to barred vehicles, if there are any.
-    """
+    """Add the district's routes from a permutation that starts with the anchor."""
     network = space.network
     read = plan.trial
     for route in range(len(plan.routes) if is_blank(space, plan) else 0):
@@ -50,7 +36,6 @@ def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) ->
     plan.sums[MISSED] = 0.0
     for place in range(space.n_places):
         plan.sums[MISSED] += network.visits.prizes[place] * network.visits.is_stop[place]
-    spare = len(plan.routes)
     position = np.int64(0)
     while True:
         mark = network.encoding.elements[permutation[position]]
@@ -60,8 +45,6 @@ def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) ->
         route = NONE
         if mark.role != SKIP and n_legs > 1 and plan.is_inside[read.places[1]]:
             route = unused_route(space, plan, mark.which)
-        elif mark.role != SKIP and n_legs > 1:
-            route = spare = _barred_route(space, plan, mark.which, spare)
         if route != NONE:
             at = start_of(space, route)
             for k in range(1, n_legs):
@@ -76,6 +59,13 @@ def read_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) ->
     for k in range(len(read.pinned)):
         read.pinned[k] = NONE
     refresh_touched(space, plan)
+    if space.has_ties:
+        count_disorder(space, plan)
+
+
+@inlined
+def _is_outside(space: SearchSpace, plan: Plan, node: int) -> bool:
+    return is_stop(space, node) and not plan.is_inside[node]
 
 
 @inlined
@@ -86,7 +76,7 @@ def _put(permutation: np.ndarray, size: int, element: int) -> int:
 
 @shared_kernel
 def write_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -> None:
-    """As `encode` would."""
+    """As `encode` would, and with the other districts' routes."""
     encoding = space.network.encoding
     next_reload = plan.trial.places  # for each choice
     for choice in range(encoding.reloads.shape[1]):
@@ -96,22 +86,27 @@ def write_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -
     for vehicle in range(len(encoding.vehicles)):
         outline = encoding.vehicles[vehicle]
         mark = outline.first
-        for route in range(outline.first, outline.first + outline.count):
-            if plan.routes[route].size == 0:
+        for k in range(2 * outline.count):
+            route = outline.first + k % outline.count
+            is_own = k < outline.count
+            nodes = plan.nodes if is_own else plan.whole.nodes
+            pinned = plan.pinned if is_own else plan.whole.pinned
+            n_visits = (plan.routes if is_own else plan.whole.routes)[route].size
+            at = start_of(space, route)
+            if n_visits == 0 or not (is_own or _is_outside(space, plan, nodes[at].next)):
                 continue
             size = _put(permutation, size, encoding.marks[mark])
             mark += 1
-            at = start_of(space, route)
-            for leg in range(plan.routes[route].size + 1):
-                for k in range(outline.n_breaks):
-                    if plan.pinned[route, k] == leg:
+            for leg in range(n_visits + 1):
+                for turn in range(outline.n_breaks):
+                    if pinned[route, turn] == leg:
                         size = _put(permutation, size, next_break)
                         next_break += 1
-                at = plan.nodes[at].next
+                at = nodes[at].next
                 if is_stop(space, at):
                     size = _put(permutation, size, at)
                 elif is_visit(space, at):
-                    choice = space.reload_choices[vehicle, plan.nodes[at].place]
+                    choice = space.reload_choices[vehicle, nodes[at].place]
                     size = _put(permutation, size, next_reload[choice])
                     next_reload[choice] += 1
         for unused in range(mark, outline.first + outline.count):
@@ -128,7 +123,8 @@ def write_permutation(space: SearchSpace, plan: Plan, permutation: np.ndarray) -
     if encoding.skip_mark != NONE:
         size = _put(permutation, size, encoding.skip_mark)
         for stop in range(space.n_places):
-            if plan.nodes[stop].route == NONE and space.network.visits.is_stop[stop]:
+            nodes = plan.nodes if plan.is_inside[stop] else plan.whole.nodes
+            if nodes[stop].route == NONE and space.network.visits.is_stop[stop]:
                 size = _put(permutation, size, stop)
     for filler in space.fillers:
         size = _put(permutation, size, filler)

@@ -42,7 +42,7 @@ ROUTE = np.dtype(
     ]
 )
 """`floor` is the least that a stop adds to the cost there, besides its detour. The last routes of
-each kind may be barred: they are other districts'."""
+each kind may be barred: their vehicles are other districts'."""
 _OUTSIDE = np.dtype([(name, float) for name in ("sum", "top", "bottom")])
 _LEAD = np.dtype([("after", int), ("least", float)])
 COUNTS = np.dtype(
@@ -65,6 +65,15 @@ _SHORTLISTED = np.dtype([("price", float), *((name, int) for name in Insertion._
 
 
 @by_reference
+class Routes(NamedTuple):
+    """Those arrays of a `Plan` that say which routes it has."""
+
+    nodes: np.ndarray
+    routes: np.ndarray
+    pinned: np.ndarray
+
+
+@by_reference
 class Plan(NamedTuple):
     """One annealer's working memory. It has a route for each vehicle, by kind."""
 
@@ -80,8 +89,9 @@ class Plan(NamedTuple):
     tariffs: np.ndarray
     values: np.ndarray  # each measure of each route
     sums: np.ndarray  # of `values`, with the missed prizes
-    outside: np.ndarray  # each measure over the barred routes in use
-    is_inside: np.ndarray  # for each place
+    is_inside: np.ndarray  # for each place, whether it is a stop of this plan's district
+    whole: Routes  # of all districts, as they were at the start; it is only read
+    outside: np.ndarray  # each measure over the other districts' routes
     accepted: np.ndarray  # the criteria before the present step
     expected: np.ndarray  # each measure of a route that might be
     leads: np.ndarray  # see `leads.py`
@@ -156,8 +166,9 @@ def empty_plan(
         tariffs=tariffs,
         values=np.zeros((len(kinds), n_measures)),
         sums=np.zeros(n_measures),
+        whole=Routes(nodes, routes, pinned),
         outside=np.array([(0.0, -np.inf, np.inf)] * n_measures, dtype=_OUTSIDE),
-        is_inside=np.isin(np.arange(n), space.stops, kind="table"),
+        is_inside=np.bincount(space.stops, minlength=n) > 0,
         accepted=np.zeros(len(terms)),
         expected=np.zeros(n_measures),
         leads=np.zeros(2 * len(nodes), dtype=_LEAD),

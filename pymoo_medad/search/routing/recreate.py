@@ -131,7 +131,7 @@ def _drop_orphans(space: SearchSpace, plan: Plan) -> None:
         has_dropped = False
         for k in range(plan.counts[0].touched):
             at = plan.nodes[start_of(space, plan.touched[k])].next
-            while is_visit(space, at) and not plan.routes[plan.touched[k]].is_barred:
+            while is_visit(space, at):
                 place = plan.nodes[at].place
                 lacks_earlier = _has_unvisited(plan, order.earlier, place)
                 if lacks_earlier or _has_unvisited(plan, order.deliveries, place):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pymoo_medad.search.protocol import Budget
 from pymoo_medad.search.routing.episodes import Episode
-from pymoo_medad.search.routing.parameters import DistrictParameters
+from pymoo_medad.search.routing.parameters import RoutingParameters
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Annealer:
 class Rota:
     """All work in every generation, unless one leads: then the others later start from its plan."""
 
-    def __init__(self, lead: int | None, most_generations: int, tuning: DistrictParameters) -> None:
+    def __init__(self, lead: int | None, most_generations: int, tuning: RoutingParameters) -> None:
         self._lead = lead
         self._most = most_generations
         self._tuning = tuning

@@ -87,7 +87,7 @@ def _invite(space: SearchSpace, plan: Plan, tuning: MoveParameters, seed: int) -
         if n_wanted == 0:
             break
         is_out = plan.nodes[neighbor].route == NONE and not plan.is_waiting[neighbor]
-        if is_out and uniform(plan.random, 0) > share_passed_over:
+        if is_out and plan.is_inside[neighbor] and uniform(plan.random, 0) > share_passed_over:
             set_waiting(space, plan, np.int64(neighbor), with_group=space.has_ties)
             n_wanted -= 1
 

@@ -42,7 +42,6 @@ class RoutingSearch:
         self._turns = spreading_order(task.weights)
         self._parameters = parameters
         self._n_stops = len(instance.rules.stops)
-        self._is_large = parameters.is_large(self._n_stops)
         self.archive = Archive(
             instance.encoding.size, np.ones(len(instance.objectives)), task.capacity
         )
@@ -52,14 +51,15 @@ class RoutingSearch:
         self._n_turns = 0
         self._n_generations = 0
         self._is_warm = False
-        self._rota = Rota(self._lead(), self.stopping_rule().most, parameters.districts)
+        self._rota = Rota(self._lead(), self.stopping_rule().most, parameters)
         self.is_exhausted = False
 
     def _lead(self) -> int | None:
-        """On a large day, the end whose plan is first brought to quality."""
+        """The end whose plan is first brought to quality, if any."""
         objectives = self._instance.objectives
         totals = (k for k, own in enumerate(objectives) if self._instance.grows_with_the_way(own))
-        return next(totals, None) if self._is_large and len(objectives) > 1 else None
+        has_lead = self._parameters.share_of_lead > 0 and len(objectives) > 1
+        return next(totals, None) if has_lead else None
 
     def _new_annealers(self) -> list[Annealer]:
         tuning = self._parameters
@@ -75,7 +75,7 @@ class RoutingSearch:
 
     def _scaled(self, n_iterations: int) -> int:
         tuning = self._parameters
-        effort = max(self._n_stops / tuning.districts.stops_per_generation, 1)
+        effort = max(self._n_stops / tuning.stops_per_generation, 1)
         return math.ceil(n_iterations * min(self._n_stops / tuning.full_effort_from, effort))
 
     def _share(self, n_iterations: int) -> int:
@@ -163,8 +163,8 @@ class RoutingSearch:
         to_go = 1 - episode.progress
         # Every episode cools down before the end.
         n_iterations = self._share(annealer.n_iterations)
-        if episode.is_attempt and self._is_large:
-            n_iterations = math.ceil(n_iterations * self._parameters.districts.share_in_attempts)
+        if episode.is_attempt:
+            n_iterations = math.ceil(n_iterations * self._parameters.share_in_attempts)
         step = max(n_iterations / episode.n_iterations, to_go / n_left)
         return episode, n_iterations, min(episode.progress + step, 1.0)
 
@@ -206,12 +206,11 @@ class RoutingSearch:
             return self._planner.near(self._best_rows()[subproblem], n_iterations, rng)
 
         n_iterations = tuning.first_iterations_per_stop * self._n_stops
-        growth = self._parameters.districts.growth if self._is_large else tuning.growth
-        n_iterations *= growth ** min(annealer.n_episodes, tuning.most_growths)
+        n_iterations *= tuning.growth ** min(annealer.n_episodes, tuning.most_growths)
         n_affordable = n_left * self._share(annealer.n_iterations)
-        takes_all = n_affordable < (1 + growth) * n_iterations  # no time is left for a longer one
+        takes_all = n_affordable < (1 + tuning.growth) * n_iterations  # no time for a longer one
         if takes_all:
-            n_iterations = n_affordable if self._is_large else math.inf
+            n_iterations = n_affordable if self._parameters.districts else math.inf
         start = None  # a greedy plan is better than a random one
         if self._is_warm or annealer.n_episodes > 0:
             start = self._best_in(annealer.end or 0)

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import issymmetric
 
 from pymoo_medad._jit import by_reference, read_only
+from pymoo_medad.problems.costs import is_symmetric
 from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.counting import UNROUNDED
 from pymoo_medad.problems.routing.encoding import NONE, NOTHING
@@ -108,8 +108,7 @@ def _neighbors(
 
 def _transposed(costs: np.ndarray) -> np.ndarray:
     """Symmetric tables need no copy."""
-    is_symmetric = all(map(issymmetric, costs))
-    return costs if is_symmetric else np.ascontiguousarray(costs.transpose(0, 2, 1))
+    return costs if is_symmetric(costs) else np.ascontiguousarray(costs.transpose(0, 2, 1))
 
 
 def _followed(instance: RoutingInstance, guide: int) -> set[int]:

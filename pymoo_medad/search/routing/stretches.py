@@ -12,7 +12,8 @@ from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.search.routing import districts
 from pymoo_medad.search.routing.annealing import Cooling, anneal
 from pymoo_medad.search.routing.episodes import Episode, EpisodePlanner
-from pymoo_medad.search.routing.parameters import RoutingParameters
+from pymoo_medad.search.routing.parameters import DistrictParameters, RoutingParameters
+from pymoo_medad.search.routing.permutations import read_permutation
 from pymoo_medad.search.routing.plan import Plan, empty_plan
 from pymoo_medad.search.routing.reporting import new_report
 from pymoo_medad.search.routing.space import SearchSpace
@@ -56,8 +57,8 @@ class Stretch:
 
         self._parts: list[tuple[districts.District, np.ndarray]] = []
         self._terms: list[np.ndarray] = []
-        if parameters.is_large(len(self._space.stops)) and not episode.is_attempt:
-            self.jobs = self._by_district(cooling)
+        if parameters.districts and not episode.is_attempt:
+            self.jobs = self._by_district(cooling, parameters.districts)
         else:
             self.jobs = [self._as_a_whole(cooling)]
 
@@ -68,16 +69,18 @@ class Stretch:
         plan = self._plan(self._space, self._episode.terms, self._new_stream())
         return partial(self._anneal, self._space, plan, self._episode.permutation, cooling)
 
-    def _by_district(self, cooling: Cooling) -> list[Job]:
-        tuning = self._setting.parameters.districts
-        permutation = self._episode.permutation
-        self._moves = self._moves._replace(
-            penalty_step=tuning.penalty_step, share_within_caps=tuning.share_within_caps
-        )
-        if not districts.is_complete(self._space, permutation):
+    def _read(self) -> Plan:
+        whole = self._plan(self._space, self._episode.terms, np.uint64(0))
+        read_permutation(self._space, whole, self._episode.permutation)
+        return whole
+
+    def _by_district(self, cooling: Cooling, tuning: DistrictParameters) -> list[Job]:
+        whole = self._read()
+        if not districts.is_complete(self._space, whole):
             self._as_a_whole(cooling._replace(n_iterations=0))()
-        for district in districts.districts_of(self._space, permutation, tuning, self._setting.rng):
-            self._parts.append((district, permutation.copy()))
+            whole = self._read()
+        for district in districts.districts_of(self._space, whole, tuning, self._setting.rng):
+            self._parts.append((district, self._episode.permutation.copy()))
         chosen = self._parts[: max(cooling.n_iterations // tuning.shortest_job, 1)]
         n_stops = sum(len(district.stops) for district, _ in chosen)
         jobs: list[Job] = []
@@ -86,20 +89,22 @@ class Stretch:
             n_mending = int(count * tuning.share_of_mending)
             share = cooling._replace(n_iterations=count, n_mending=n_mending)
             self._terms.append(terms := self._episode.terms.copy())
-            jobs.append(partial(self._in_district, district, own, terms, share, self._new_stream()))
+            job = partial(self._in_district, whole, district, own, terms, share, self._new_stream())
+            jobs.append(job)
         return jobs
 
     def _in_district(
         self,
+        whole: Plan,
         district: districts.District,
         permutation: np.ndarray,
         terms: np.ndarray,
         cooling: Cooling,
         stream: np.uint64,
     ) -> np.ndarray:
-        space = districts.space_within(self._space, district)
-        plan = self._plan(space, terms, stream, district.n_usable)
-        districts.settle_in(space, plan, permutation)
+        space = self._space._replace(stops=district.stops)
+        empty = self._plan(space, terms, stream, district.n_usable)
+        plan = districts.settled_in(space, empty, whole, permutation)
         return self._anneal(space, plan, permutation, cooling)
 
     def _plan(
