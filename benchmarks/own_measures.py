@@ -129,9 +129,32 @@ def five(arguments):
         print(f"| {name} | {cells} | {np.mean(over):+.2f} ({max(over):+.2f}) |", flush=True)
 
 
+def shifted_legs(route):
+    into = np.zeros(len(route.places))
+    into[1:] = route.legs[0]
+    return into.cumsum().sum()
+
+
+def late_arrival(route):
+    return np.percentile(route.arrival, 90)
+
+
+def longest_legs(route):
+    return np.sort(route.legs[0])[-3:].sum()
+
+
+def idle_or_not(route):
+    return np.where(route.start > route.arrival, 1.0, 0.0).sum()
+
+
+def second_leg(route):
+    return sorted(route.legs[0])[1]
+
+
 def compiling(arguments):
     keywords = cases.keywords_of("cases/latency-CMT1.json.gz")
-    for function in (arrivals, waiting, load_distance, delay_for(np.zeros(51))):
+    usual = arrivals, waiting, load_distance, delay_for(np.zeros(51))
+    for function in (*usual, shifted_legs, late_arrival, longest_legs, idle_or_not, second_leg):
         problem = cases.problem_of(keywords | {"route_measures": {"latency": function}})
         began = time.time()
         problem.evaluate(np.arange(problem.n_var))

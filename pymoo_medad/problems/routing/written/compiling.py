@@ -12,6 +12,12 @@ import numpy as np
 from numba import types
 
 from pymoo_medad._jit.calling import SIGNATURE
+from pymoo_medad.problems.routing.written.quick_numpy import (
+    checked_jit,
+    quick_numpy,
+    quick_slices,
+    sorted_list,
+)
 from pymoo_medad.problems.routing.written.snapshots import Function, codes_in, rebound
 from pymoo_medad.problems.routing.written.views import Fields, fields_in, frame_size
 
@@ -20,7 +26,6 @@ _PREAMBLE = re.compile(r"Failed in \w+ mode pipeline.*|\x1b\[[\d;]*m")
 _PLACE = re.compile(r'File "(.*)", line (\d+)')
 _UNCHECKED = {"flat", "nditer", "as_strided", "ctypes", "put", "put_along_axis", "take_along_axis"}
 _LONGEST_REASON = 200
-_jit = numba.njit(boundscheck=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class UncompilableError(Exception):
@@ -35,25 +40,13 @@ class Compiled(NamedTuple):
     """It can read no others, since it does not name them."""
 
 
-def _differences(array: np.ndarray) -> np.ndarray:
-    return np.asarray(array[..., 1:] - array[..., :-1])
-
-
-@cache
-def _numpy() -> ModuleType:
-    """With a `diff` that compiles in a fifth of the time of numba's own."""
-    module = ModuleType(np.__name__)
-    vars(module).update(vars(np), diff=_jit(_differences))
-    return module
-
-
-def _with_helpers(function: Function, words: set[str]) -> Any:
+def _with_helpers(function: Function, numpy: ModuleType, words: set[str]) -> Any:
     """numba calls only what it has compiled. The names in their code are added to `words`."""
     dispatchers: dict[FunctionType, Any] = {}
 
     def jitted(value: Any) -> Any:
         if value is np:
-            return _numpy()
+            return numpy
         value = getattr(value, "py_func", value)
         if not isinstance(value, FunctionType) or str(value.__module__).startswith(
             ("numpy", "numba")
@@ -63,7 +56,10 @@ def _with_helpers(function: Function, words: set[str]) -> Any:
             dispatchers[value] = value  # so none calls itself, which could overflow the stack
             for code in codes_in(value.__code__):
                 words.update(code.co_names)
-            dispatchers[value] = _jit(rebound(value, jitted))
+            twin = rebound(value, jitted)
+            if numpy is not np:
+                twin.__globals__.setdefault("sorted", sorted_list)
+            dispatchers[value] = checked_jit(twin)
         return dispatchers[value]
 
     return jitted(function)
@@ -71,13 +67,13 @@ def _with_helpers(function: Function, words: set[str]) -> Any:
 
 @cache
 def _shared() -> tuple[Any, Any]:
-    return _jit(fields_in), _jit(frame_size)
+    return checked_jit(fields_in), checked_jit(frame_size)
 
 
 def _machine_code(own: Any, n_tables: int, n_loads: int) -> Any:
     fields_of, size_of = _shared()
 
-    @_jit
+    @checked_jit
     def measure(vehicle: int, places: np.ndarray, frame: np.ndarray) -> Any:
         return own(fields_of(vehicle, places, frame, n_tables, n_loads))
 
@@ -111,12 +107,19 @@ def compiled(function: Function, n_tables: int, n_loads: int) -> Compiled:
         raise UncompilableError(f"it is a {type(function).__name__}, and no plain function")
     if numba.config.BOUNDSCHECK == 0:
         raise UncompilableError("NUMBA_BOUNDSCHECK=0 would let it read past an array's end")
+    try:
+        return _compiled_with(quick_numpy(), function, n_tables, n_loads)
+    except UncompilableError:
+        return _compiled_with(np, function, n_tables, n_loads)
+
+
+def _compiled_with(numpy: ModuleType, function: Function, n_tables: int, n_loads: int) -> Compiled:
     words: set[str] = set()
-    own = _with_helpers(function, words)
+    own = _with_helpers(function, numpy, words)
     if unchecked := words & _UNCHECKED:
         raise UncompilableError(f"numba would check no indices in {min(unchecked)!r}")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), quick_slices():
             warnings.simplefilter("ignore", numba.NumbaWarning)
             code = _machine_code(own, n_tables, n_loads)
     except Exception as error:  # numba has many kinds for what it does not support
