@@ -1,4 +1,4 @@
-"""The two kinds of work that threads share. A job reads the run's state and returns tours."""
+"""The kinds of work that threads share. A job reads the run's state and returns tours."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad.problems.tours.kernels import tour_costs
-from pymoo_medad.search.edges import lin_kernighan, pareto_moves
+from pymoo_medad.search.edges import crossing, lin_kernighan, pareto_moves
+from pymoo_medad.search.edges.crossing import Crossing
 from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
 from pymoo_medad.search.edges.recombination import recombine
@@ -53,7 +54,7 @@ class Exploration(NamedTuple):
 class Outcome(NamedTuple):
     """What a job has found, and what that took."""
 
-    job: Improvement | Exploration
+    job: Improvement | Exploration | Crossing
     found: np.ndarray  # the tours near the front; an improvement's own result comes first
     n_explored: int = 0
     n_steps: int = 0
@@ -103,6 +104,11 @@ class Jobs:
             n_steps += steps
             found.append(reports.tours[: reports.n_found[0]])
         return Outcome(job, np.concatenate(found), len(tours), n_steps)
+
+    def cross(self, job: Crossing) -> Outcome:
+        reports = new_reports(self.shared, 0.0, _ROOM_FOR_OPTIMA)
+        crossing.cross(job, reports)
+        return Outcome(job, reports.tours[: reports.n_found[0]])
 
     def _graph(
         self,

@@ -10,7 +10,7 @@ from pymoo_medad._jit.helper import compiling_aside
 from pymoo_medad._parallel import ThreadPool
 from pymoo_medad.archive.dominance import build_index, gaps
 from pymoo_medad.problems.tours.kernels import standardize, tour_costs
-from pymoo_medad.search.edges import lin_kernighan, pareto_moves
+from pymoo_medad.search.edges import crossing, lin_kernighan, pareto_moves
 from pymoo_medad.search.edges.candidate_sets import CandidateSet, find_candidates
 from pymoo_medad.search.edges.exchanges import Reach
 from pymoo_medad.search.edges.graph import Graph, Pricing, list_edges, new_graph, walk_greedily
@@ -64,6 +64,11 @@ def _compile_own_half() -> None:
     lin_kernighan.improve(graph, lin_kernighan.new_workspace(_N), tour, 0, 0, reports)
     for call in _small_calls():
         call()
+
+
+def compile_crossing() -> None:
+    _, reports, tour = _stand_ins()
+    crossing.cross(crossing.Crossing(tour[None], 1), reports)
 
 
 def compile_side_by_side(threads: ThreadPool) -> None:

@@ -119,11 +119,31 @@ class ParetoParameters:
 
 
 @dataclass(frozen=True)
+class CrossingParameters:
+    """How near tours are mixed, with two symmetric objectives."""
+
+    cities: range = range(120, 301)
+    """With fewer, moves alone find as much in the time."""
+    cities_per_job: int = 16
+    """A generation has a job for each so many."""
+    n_near: int = 700
+    """A job draws its tours from so many members of the archive around one,"""
+    share_around_new: float = 0.5
+    n_new: int = 50
+    """which is this often among so many newest."""
+    n_optima: int = 8
+    n_first: int = 12
+    n_later: int = 48
+    """The recent local optima and the first members are mixed with all the others."""
+
+
+@dataclass(frozen=True)
 class EdgeParameters:
     """All that is tuned in `EdgeSearch`."""
 
     improvement: ImprovementParameters = ImprovementParameters()
     pareto: ParetoParameters = ParetoParameters()
+    crossing: CrossingParameters = CrossingParameters()
 
     most_skew: float = 0.2
     """Directed costs are also searched on their mean over both directions, up to this median of
@@ -159,7 +179,7 @@ DENSE = EdgeParameters(
         n_sampled_tours=20,
         longest_round=14,
     ),
-    generations_range=(180, 180),
+    generations_range=(140, 140),
 )
 """For two symmetric objectives on so many cities. A band behind such a front holds too many tours
 to explore, and what is missing lies in families that only a new local optimum reaches."""

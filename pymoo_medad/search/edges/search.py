@@ -21,9 +21,10 @@ from pymoo_medad.problems.circuit import Circuit
 from pymoo_medad.problems.enumeration import all_solutions, is_enumerable
 from pymoo_medad.problems.scales import lift, objective_scales
 from pymoo_medad.problems.tours.kernels import standardize
+from pymoo_medad.search.edges.crossing import plan_crossings
 from pymoo_medad.search.edges.improvements import ImprovementPlanner
 from pymoo_medad.search.edges.jobs import Exploration, Improvement, Jobs
-from pymoo_medad.search.edges.loading import compile_side_by_side
+from pymoo_medad.search.edges.loading import compile_crossing, compile_side_by_side
 from pymoo_medad.search.edges.parameters import EdgeParameters
 from pymoo_medad.search.edges.pareto_search import ParetoSearch
 from pymoo_medad.search.edges.reporting import SharedState
@@ -63,10 +64,14 @@ class EdgeSearch:
         is_tiny = is_enumerable(task.data, len(scales))
         self._enumerates = is_tiny and parameters.enumerates_tiny_problems
         self._has_more_objectives = len(scales) > 2
+        is_of_that_size = task.data.n_cities in parameters.crossing.cities
+        self._crosses = is_of_that_size and circuit.symmetric and len(scales) == 2
         self.is_exhausted = False
 
     def compile(self, threads: ThreadPool) -> None:
         compile_side_by_side(threads)
+        if self._crosses:
+            compile_crossing()
 
     def stopping_rule(self) -> StoppingRule:
         if self._enumerates:
@@ -102,6 +107,11 @@ class EdgeSearch:
         explorations: Iterable[Exploration] = ()
         if self._planner.has_swept and len(self.archive) > 0:
             explorations = pareto.plan(generation.rng)
+        crossings = []
+        if self._crosses and self._planner.has_swept:
+            crossings = plan_crossings(
+                self.archive, self._sums, self._parameters.crossing, generation.rng
+            )
         incumbents = circuit.from_tours(self.incumbents.tours)
         improvements = self._planner.plan(incumbents, pareto, generation.rng)
 
@@ -111,6 +121,7 @@ class EdgeSearch:
             jobs = Jobs(shared, self._views, self._sums)
             calls = chain(
                 (partial(jobs.explore, exploration) for exploration in explorations),
+                (partial(jobs.cross, crossing) for crossing in crossings),
                 (partial(jobs.improve, improvement) for improvement in improvements),
             )
             outcomes = generation.threads.map(calls)
