@@ -19,7 +19,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from pymoo_medad import MOTSP, MOVRP, road_tables
+from pymoo_medad import MOTSP, MOVRP, load_front, road_tables
 from pymoo_medad.formats.distances import great_circle_km
 from pymoo_medad.formats.roads import engines, preparing
 from tests.test_cli import in_a_scratch_folder, run  # noqa: F401
@@ -291,9 +291,22 @@ def test_straight_lines_allow_for_roads_and_say_so(capsys):
     names = [f"r.{suffix}" for suffix in "csv gpx geojson html sol xlsx".split()]
     options = [
         f"--route={name}" for name in names
-    ] + "--plot p.html --plot p.svg --out f.json".split()
+    ] + "--plot p.html --plot p.svg --out f.json --out f.csv".split()
     assert run("plan", "stops.csv", "--speed", "40", *options) == 0
-    texts = [Path(name).read_text() for name in (*names[:-1], "p.html", "p.svg", "f.json")]
+    texts = [Path(name).read_text() for name in (*names[:-1], "p.html", "p.svg", "f.json", "f.csv")]
     texts += [str(list(sheet.values)) for sheet in openpyxl.load_workbook("r.xlsx")]
     for text in (*texts, capsys.readouterr().out):
         assert "Distances are straight lines, and times are estimates." in text
+    assert load_front("f.csv").F.tolist() == load_front("f.json").F.tolist()
+
+
+def test_a_refusal_names_the_detour_that_may_have_caused_it(capsys):
+    Path("stops.csv").write_text(
+        "name,lat,lon,opens,closes\nYard,45,5,8:00,17:00\nNorth,45.36,5,8:00,9:10\n"
+    )
+    day = "plan stops.csv --speed 40 --minimize distance".split()
+    with pytest.raises(ValueError, match=r"09:36.*--speed 40 and --detour 1\.6"):
+        MOVRP.from_files("stops.csv", speed=40, objectives="distance")
+    assert run(*day) != 0
+    assert "--speed 40 and --detour 1.6" in capsys.readouterr().err
+    assert run(*day, "--detour", "1") == 0

@@ -59,10 +59,10 @@ def run(arguments: Namespace) -> int:
             day, start = starting_from(day, arguments.start)
             job = PlanJob(arguments, day, _bind_limits(day, arguments.limit), start)
         except UnservableError as error:
-            raise ValueError(f"{error}; {_OR_MISS}") from None
+            raise ValueError(f"{day.explained(error)}; {_OR_MISS}") from None
     rules = checked_instance(job.problem).rules
     if cause := why_impossible(rules):
-        raise ValueError(f"{cause}; {_OR_MISS}")
+        raise ValueError(f"{day.explained(cause)}; {_OR_MISS}")
 
     origin = " + ".join(Path(name).name for name in arguments.inputs) or "synthetic demo"
     hint = "" if arguments.minimize else " (--minimize picks others)"
@@ -72,7 +72,7 @@ def run(arguments: Namespace) -> int:
     if job.plan:
         print_checked(arguments.check, job.problem, job.plan)
     warnings.filterwarnings("ignore", NONE_FOUND)  # it becomes the error
-    return job.run(partial(_why_none, day.stated), job.print_front)
+    return job.run(partial(_why_none, day), job.print_front)
 
 
 def _write_template(arguments: Namespace) -> int:
@@ -147,14 +147,14 @@ def _bind_limits(day: Day, given: list[tuple[str, str]]) -> dict[str, float]:
     return {name: limit for name, limit in limits.items() if name in objectives}
 
 
-def _why_none(keywords: dict[str, Any], result: Result) -> str:
+def _why_none(day: Day, result: Result) -> str:
     attempts = result.algorithm.pop
     best = attempts.get("X")[attempts.get("CV").argmin()]
     is_proven = getattr(result, "proven", False)
-    cause = _nearest_to_limits(keywords, result)
+    cause = _nearest_to_limits(day.stated, result)
     cause = cause or why_infeasible(checked_instance(result.problem), best, is_proven) or NONE_FOUND
     cause = cause.replace(NONE_FOUND, "No feasible plan exists.") if is_proven else cause
-    return f"{cause} The option {_OR_MISS}."
+    return f"{day.explained(cause.removesuffix('.'))}. The option {_OR_MISS}."
 
 
 def _nearest_to_limits(keywords: dict[str, Any], result: Result) -> str | None:

@@ -12,6 +12,7 @@ from pymoo_medad.formats.front_files import (
     cost_cells,
     json_bytes,
     name_cells,
+    noted_csv,
     numbered_headings,
 )
 from pymoo_medad.formats.plan_front_files import SavedPlans, read_json, whole
@@ -22,7 +23,7 @@ from pymoo_medad.formats.planned_routes import (
     labels_in_use,
 )
 from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.spreadsheet import csv_bytes, unguarded
+from pymoo_medad.formats.spreadsheet import unguarded
 
 _TASKS = ("vehicle", "start", "stop", "reload", "break", "end")
 Step = tuple[str, str]
@@ -60,7 +61,7 @@ def to_csv(plans: SavedPlans) -> bytes:
     width = max([1, *map(len, listings)])
     header = [*name_cells(plans.objective_names), *numbered_headings(FLEETS_VERSION, width)]
     rows = ([*cost_cells(f), *own, *[""] * (width - len(own))] for f, own in zip(plans.F, listings))
-    return csv_bytes(itertools.chain([header], rows))
+    return noted_csv(header, rows, plans.info)
 
 
 class _CsvReader:

@@ -25,6 +25,7 @@ PLANS_VERSION = 2
 FLEETS_VERSION = 3
 # A CSV has no room for a version field; the names of its numbered columns stand for one.
 _NUMBERED = {TOURS_VERSION: "stop_{}", PLANS_VERSION: "place_{}", FLEETS_VERSION: "step_{}"}
+_NOTICE = "notice"
 
 
 @dataclass
@@ -65,6 +66,15 @@ class Front:
 
 def numbered_headings(version: int, count: int) -> list[str]:
     return [_NUMBERED[version].format(k + 1) for k in range(count)]
+
+
+def noted_csv(header: list[str], rows: Iterable[list[str]], info: Mapping[str, Any]) -> bytes:
+    """What must be said of a front's costs stands in a last column, in the first row."""
+    if _NOTICE in info:
+        header = [*header, _NOTICE]
+        cells = itertools.chain([cell(info[_NOTICE])], itertools.repeat(""))
+        rows = ([*row, own] for row, own in zip(rows, cells))
+    return csv_bytes(itertools.chain([header], rows))
 
 
 def name_cells(names: list[str]) -> list[str]:
@@ -134,8 +144,9 @@ def as_written(source: Source) -> Grid | None:
     try:
         reader = csv.reader(io.StringIO(source.data.decode("utf-8-sig"), newline=""), strict=True)
         header = next(reader)
+        *_, last = ["", *(text for text in header if text != _NOTICE)]
         if not any(
-            heading.format(1) in header[1:] and header[-1].startswith(heading.format(""))
+            heading.format(1) in header[1:] and last.startswith(heading.format(""))
             for heading in _NUMBERED.values()
         ):
             return None
@@ -172,7 +183,9 @@ def table_in(source: Source, grid: Grid) -> Table:
         if (found := _numbered_columns(header)) is not None:
             version, numbered = found
             grid.ignore("titles", grid.rows[:start])
-            source.ignore("columns", header.cells[numbered.stop :])
+            source.ignore(
+                "columns", [own for own in header.cells[numbered.stop :] if own != _NOTICE]
+            )
             return Table(version, header, grid.rows[start + 1 :], numbered, grid)
     columns = " or ".join(f"{heading.format(1)}, ..." for heading in _NUMBERED.values())
     raise source.error(f"a saved front has the columns {columns}", grid.rows[0].line)

@@ -14,11 +14,12 @@ from pymoo_medad.formats.front_files import (
     cost_cells,
     json_bytes,
     name_cells,
+    noted_csv,
     numbered_headings,
 )
 from pymoo_medad.formats.planned_routes import PlannedRoute, VehicleOutline, depots_of
 from pymoo_medad.formats.source import Source
-from pymoo_medad.formats.spreadsheet import csv_bytes, unguarded
+from pymoo_medad.formats.spreadsheet import unguarded
 
 Routes = list[PlannedRoute]
 _END = "routes_end_at"
@@ -92,7 +93,7 @@ def to_csv(plans: SavedPlans) -> bytes:
         [*cost_cells(f), end, *places, *[""] * (width - len(places))]
         for f, places in zip(plans.F, listings)
     )
-    return csv_bytes(itertools.chain([header], rows))
+    return noted_csv(header, rows, plans.info)
 
 
 def from_csv(source: Source, table: Table) -> SavedPlans:

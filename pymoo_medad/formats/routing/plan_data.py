@@ -39,6 +39,8 @@ class PlanOptions:
     detour: float | None = None
     given: Mapping[str, Any] = field(default_factory=dict)
     """The keywords of `MOVRP` that stand in place of what the files say."""
+    estimate: str | None = None
+    """How the reader has worked travel times out, if it allowed for a detour."""
     _used_units: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:

@@ -69,6 +69,8 @@ def _with_durations(source: Source, data: CostData, plan: PlanOptions, speed: fl
             raise source.error(f"{cause}; {ways}")
     stated = "km/h" if table.unit else "of its units an hour"
     detour = plan.detour or (DETOUR if table.is_straight else 1.0)
+    if detour != 1:
+        plan.estimate = f"times are estimates, from --speed {speed:g} and --detour {detour:g}"
     longer = f", on roads {detour:g} times as long; --detour changes that" * (detour != 1)
     source.remark(f"{DURATION!r} is {table.name!r} at {speed:g} {stated}{longer}")
     unit = plan.time_unit or "minutes"

@@ -18,6 +18,7 @@ from pymoo_medad.problems.annotations import as_cost_units, as_labels, as_lon_la
 from pymoo_medad.problems.fixed import check_assignment, fixed
 from pymoo_medad.problems.routes import Route
 from pymoo_medad.problems.routing import encoding, evaluation, journeys
+from pymoo_medad.problems.routing.feasibility import UnservableError
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import MAKESPAN, WORK, parts_of
 from pymoo_medad.problems.routing.plan_arguments import checked_routes
@@ -291,7 +292,11 @@ class MOVRP(Problem):
             detour=detour,
             may_miss=allow_missed,
         )
-        return cls(**day_from_files(stops, costs, options, plan, objectives, kwargs).stated)
+        day = day_from_files(stops, costs, options, plan, objectives, kwargs)
+        try:
+            return cls(**day.stated)
+        except UnservableError as error:
+            raise UnservableError(day.explained(error)) from None
 
     def _adopt_rules(self) -> None:
         for value in self._rules.values():

@@ -28,6 +28,11 @@ class Day(NamedTuple):
 
     keywords: dict[str, Any]
     prizes: np.ndarray | None = None
+    estimate: str | None = None
+
+    def explained(self, refusal: object) -> str:
+        """Nobody can tell from a time of arrival that it allows for a detour."""
+        return f"{refusal} ({self.estimate})" if self.estimate else str(refusal)
 
     @property
     def stated(self) -> dict[str, Any]:
@@ -105,9 +110,10 @@ def day_from_files(
     if "demands" in given and "load_names" not in given:
         keywords["load_names"] = None
     _check_the_ends(stops, data.rules, keywords)
+    day = Day(keywords, estimate=plan.estimate)
     if data.priorities is None and not plan.may_miss:
-        return Day(keywords)
-    return Day(keywords).lenient(1.0 if data.priorities is None else data.priorities)
+        return day
+    return day.lenient(1.0 if data.priorities is None else data.priorities)
 
 
 def _notice(data: PlanData, plan: PlanOptions) -> str | None:
