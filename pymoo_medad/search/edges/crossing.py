@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad._jit import by_reference, inlined, kernel, subroutine
+from pymoo_medad._rng import scramble
 from pymoo_medad.archive.dominance import AHEAD, gap
 from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.problems.tours.kernels import sum_tour
@@ -17,8 +18,8 @@ from pymoo_medad.search.edges.parameters import CrossingParameters
 from pymoo_medad.search.edges.reporting import Reports, is_repeat, report, signature_of
 from pymoo_medad.search.edges.weighted_sums import WeightedSums
 
-MOST_PARTS = 10
-"""That are mixed. Any further ones stay as the first tour has them."""
+MOST_PARTS = 4
+"""That are mixed, from a city that differs by pair. More pairs find more than more parts."""
 
 
 class Crossing(NamedTuple):
@@ -70,13 +71,17 @@ def _find_parts(work: _Workspace, costs: np.ndarray, a: int, b: int) -> int:
     for city in range(len(work.parts)):
         work.parts[city] = 0
     count = 0
-    for city in range(len(work.parts)):
+    city = np.int64(scramble(np.uint64((a << 16) + b)) % np.uint64(len(work.parts)))
+    for _ in range(len(work.parts)):
+        city = city + 1 if city + 1 < len(work.parts) else 0
         is_shared = (beside[a, city, 0] == beside[b, city, 0]) & (
             beside[a, city, 1] == beside[b, city, 1]
         )
-        if not is_shared and work.parts[city] == 0 and count < MOST_PARTS:
+        if not is_shared and work.parts[city] == 0:
             count += 1
             _grow_part(work, costs, a, b, city, count)
+            if count == MOST_PARTS:
+                break
     return count
 
 

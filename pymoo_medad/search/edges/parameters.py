@@ -124,7 +124,7 @@ class CrossingParameters:
 
     cities: range = range(120, 301)
     """With fewer, moves alone find as much in the time."""
-    cities_per_job: int = 16
+    cities_per_job: int = 13
     """A generation has a job for each so many."""
     n_near: int = 700
     """A job draws its tours from so many members of the archive around one,"""
@@ -177,9 +177,10 @@ DENSE = EdgeParameters(
         n_candidates=(3, 3, 3, 3, 3, 4),
         most_reported=150,
         n_sampled_tours=20,
-        longest_round=14,
+        steps_range=(500_000, 2_400_000),
+        longest_round=16,
     ),
-    generations_range=(140, 140),
+    generations_range=(180, 180),
 )
 """For two symmetric objectives on so many cities. A band behind such a front holds too many tours
 to explore, and what is missing lies in families that only a new local optimum reaches."""
