@@ -158,6 +158,8 @@ class RoutingParameters:
     """With more, it has its usual iterations for each so many stops."""
     share_in_attempts: float = 1.0
     """Of an end's iterations."""
+    effort_on_the_clock: float = 0.6
+    """Steps are larger there, and slower."""
     effort_with_compiled_measures: float = 0.5
     effort_with_python_measures: float = 0.02
 
@@ -186,6 +188,7 @@ LARGE = RoutingParameters(
     ),
     districts=DistrictParameters(),
     share_in_attempts=0.25,  # an attempt takes the whole plan, and its steps are slow
+    effort_on_the_clock=1.0,
     share_of_lead=0.7,
 )
 """For days of `LARGE_FROM` stops or more."""

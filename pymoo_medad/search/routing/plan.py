@@ -30,6 +30,7 @@ NODE = np.dtype(
         ("previous", int),
         ("route", int),  # NONE if it is not visited
         ("rank", int),
+        ("priced_in", int),  # the latest search for a position that has priced the leg from here
     ]
 )
 _OF_A_ROUTE = ("size", "vehicle", "profile", "is_open", "is_barred", "is_touched", "is_ruined")
@@ -45,9 +46,8 @@ ROUTE = np.dtype(
 each kind may be barred: their vehicles are other districts'."""
 _OUTSIDE = np.dtype([(name, float) for name in ("sum", "top", "bottom")])
 _LEAD = np.dtype([("after", int), ("least", float)])
-COUNTS = np.dtype(
-    [(name, int) for name in ("links", "touched", "open", "waiting", "shortlisted", "most_tried")]
-)
+_COUNTED = ("links", "touched", "open", "waiting", "shortlisted", "most_tried", "searches")
+COUNTS = np.dtype([(name, int) for name in _COUNTED])
 _LONGEST_SHORTLIST = 64
 _LINKS_PER_NODE = 24  # one step may remove, insert and remove again every stop, and a reload each
 

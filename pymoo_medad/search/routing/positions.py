@@ -109,6 +109,9 @@ def _best_lead(
         if plan.leads[k].least >= best.price:
             continue
         after = plan.leads[k].after
+        if plan.nodes[after].priced_in == plan.counts[0].searches:
+            continue
+        plan.nodes[after].priced_in = plan.counts[0].searches
         route = plan.routes[plan.nodes[after].route]
         floor = least_without_load(space, plan, plan.nodes[after].route, stop)
         least = floor + route.per_detour * guiding_detour(space, plan, route.profile, stop, after)
@@ -165,6 +168,7 @@ def best_position(
     space: SearchSpace, plan: Plan, tuning: MoveParameters, stop: int, most: float
 ) -> Offer:
     """The cheapest that costs less than `most`: where ties allow, or near, or else anywhere."""
+    plan.counts[0].searches += 1
     sieve = sieve_for(space, plan, stop, most)
     if space.has_ties:
         span = _allowed_span(space, plan, stop)

@@ -21,6 +21,7 @@ from pymoo_medad.search.routing.episodes import VEHICLES, Episode, EpisodePlanne
 from pymoo_medad.search.routing.loading import compile_side_by_side
 from pymoo_medad.search.routing.parameters import RoutingParameters
 from pymoo_medad.search.routing.rota import Annealer, Rota
+from pymoo_medad.search.routing.space import is_timed
 from pymoo_medad.search.routing.stretches import Setting, Stretch
 from pymoo_medad.search.weights import spreading_order
 
@@ -76,7 +77,10 @@ class RoutingSearch:
     def _scaled(self, n_iterations: int) -> int:
         tuning = self._parameters
         effort = max(self._n_stops / tuning.stops_per_generation, 1)
-        return math.ceil(n_iterations * min(self._n_stops / tuning.full_effort_from, effort))
+        effort = min(self._n_stops / tuning.full_effort_from, effort)
+        if is_timed(self._instance):
+            effort *= tuning.effort_on_the_clock
+        return math.ceil(n_iterations * effort)
 
     def _share(self, n_iterations: int) -> int:
         """Generations stay short where steps are slow, which matters less with few stops."""

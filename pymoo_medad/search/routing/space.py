@@ -120,6 +120,10 @@ def _followed(instance: RoutingInstance, guide: int) -> set[int]:
     return followed - _OF_WHOLE_PLANS
 
 
+def is_timed(instance: RoutingInstance) -> bool:
+    return bool(instance.measured & {LATENESS, MAKESPAN, WORK, UNRESTED})
+
+
 def _needs_trials(instance: RoutingInstance) -> bool:
     rules = instance.rules
     load_costs = map(measures.load_cost, range(len(rules.table_names)))
@@ -147,10 +151,9 @@ def space_of(instance: RoutingInstance, ties: Ties, guide: int) -> SearchSpace:
     followed = _followed(instance, guide)
     always = map(total, (VEHICLES, MISSED, UNSERVED, length(guide)))
     criteria = sorted({*instance.objectives, *instance.bounds, *always})
-    is_timed = bool(followed & {LATENESS, MAKESPAN, WORK, UNRESTED})
     has_ties = bool(ordered_pairs(rules))
     needs_trials = _needs_trials(instance)
-    only_adds_up = not (is_timed or has_ties or needs_trials or rules.written)
+    only_adds_up = not (is_timed(instance) or has_ties or needs_trials or rules.written)
     return SearchSpace(
         network=network,
         ties=ties,
@@ -172,7 +175,7 @@ def space_of(instance: RoutingInstance, ties: Ties, guide: int) -> SearchSpace:
         unforeseen=np.array(
             [m for m in sorted(followed) if network.units[m] == UNROUNDED], dtype=int
         ),
-        is_timed=is_timed,
+        is_timed=is_timed(instance),
         has_ties=has_ties,
         has_optional_stops=rules.has_optional_stops,
         has_reloads=rules.has_reloads,
