@@ -140,5 +140,6 @@ KERNEL_OPTIONS: dict[str, Any] = {**_OPTIONS, "nogil": True, "pipeline_class": _
 _SUBROUTINE = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _SubroutineCompiler}
 
 
-def register_subroutine(function: Callable[..., Any], **options: Any) -> None:
-    infer_global(function, Subroutine(numba.njit(**options, **_SUBROUTINE)(function)))
+def register_subroutine(function: Callable[..., Any], forceinline: bool, **options: Any) -> None:
+    compiled = numba.njit(forceinline=forceinline, **options, **_SUBROUTINE)(function)
+    infer_global(function, Subroutine(compiled))

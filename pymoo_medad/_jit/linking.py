@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from llvmlite import binding
 from numba.core import cgutils, types
+from numba.core.types.misc import VarArg
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
@@ -63,7 +64,7 @@ def linkable(compiled: Any) -> Callable[..., None]:
             widest = (types.int64 if isinstance(own, types.Integer) else own for own in arguments)
             return types.none(*widest)
 
-    @lower_builtin(call, types.VarArg(types.Any))
+    @lower_builtin(call, VarArg(types.Any))
     def _lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         _call(context, builder, Link(name, signature.args), values)
         return context.get_dummy_value()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import by_reference, inlined, kernel, subroutine
+from pymoo_medad._jit import Index, by_reference, inlined, kernel, subroutine
 from pymoo_medad._rng import scramble
 from pymoo_medad.archive.dominance import AHEAD, gap
 from pymoo_medad.archive.non_dominated import Archive
@@ -68,10 +68,10 @@ def _grow_part(work: _Workspace, costs: np.ndarray, a: int, b: int, seed: int, p
 @inlined
 def _find_parts(work: _Workspace, costs: np.ndarray, a: int, b: int) -> int:
     beside = work.beside
-    for city in range(len(work.parts)):
-        work.parts[city] = 0
+    for each in range(len(work.parts)):
+        work.parts[each] = 0
     count = 0
-    city = np.int64(scramble(np.uint64((a << 16) + b)) % np.uint64(len(work.parts)))
+    city: Index = np.int64(scramble(np.uint64((a << 16) + b)) % np.uint64(len(work.parts)))
     for _ in range(len(work.parts)):
         city = city + 1 if city + 1 < len(work.parts) else 0
         is_shared = (beside[a, city, 0] == beside[b, city, 0]) & (
@@ -88,7 +88,8 @@ def _find_parts(work: _Workspace, costs: np.ndarray, a: int, b: int) -> int:
 @subroutine
 def _report_mix(work: _Workspace, a: int, b: int, chosen: int, reports: Reports) -> None:
     """With the parts of `b` whose bits are set, if that leaves one cycle."""
-    before = city = 0
+    city: Index = 0
+    before = city
     for step in range(len(work.cities)):
         if step > 0 and city == 0:
             return

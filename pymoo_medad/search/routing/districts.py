@@ -71,7 +71,7 @@ def districts_of(
     space: SearchSpace, whole: Plan, tuning: DistrictParameters, rng: np.random.Generator
 ) -> list[District]:
     """Of a complete plan, in random order."""
-    most = np.count_nonzero(whole.routes["size"]) // tuning.fewest_routes
+    most = int(np.count_nonzero(whole.routes["size"])) // tuning.fewest_routes
     count = max(min(round(len(space.stops) / tuning.n_stops), most), 1)
     parts = _halve(space, space.stops, _groups(space, whole), count, rng)
     parts = [parts[k] for k in rng.permutation(len(parts))]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_medad._jit import inlined, subroutine
+from pymoo_medad._jit import Index, inlined, subroutine
 from pymoo_medad._rng import uniform
 from pymoo_medad.problems.routing.encoding import NONE
 from pymoo_medad.problems.routing.measures import LATENESS, LONGEST, STOPS, UNSKILLED, length, total
@@ -139,7 +139,7 @@ def leads_between(
 
 @subroutine
 def leads_anywhere(space: SearchSpace, plan: Plan, sieve: Sieve) -> int:
-    count = np.int64(0)
+    count: Index = np.int64(0)
     for k in range(plan.counts[0].open):
         route = plan.open_routes[k]
         least = _least_on(space, plan, route, sieve.stop)
