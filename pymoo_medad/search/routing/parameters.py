@@ -158,8 +158,6 @@ class RoutingParameters:
     """With more, it has its usual iterations for each so many stops."""
     share_in_attempts: float = 1.0
     """Of an end's iterations."""
-    effort_on_the_clock: float = 0.6
-    """Steps are larger there, and slower."""
     effort_with_compiled_measures: float = 0.5
     effort_with_python_measures: float = 0.02
 
@@ -174,6 +172,8 @@ class RoutingParameters:
     patience: float = 2.5
     most_generations: float = 5.5
     """Both are times the square root of the stops, of which at least `full_effort_from` count."""
+    effort_on_the_clock: float = 0.6
+    """The share of both that is left there, since steps are larger and slower."""
 
 
 LARGE_FROM = 400

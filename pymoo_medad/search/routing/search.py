@@ -78,8 +78,6 @@ class RoutingSearch:
         tuning = self._parameters
         effort = max(self._n_stops / tuning.stops_per_generation, 1)
         effort = min(self._n_stops / tuning.full_effort_from, effort)
-        if is_timed(self._instance):
-            effort *= tuning.effort_on_the_clock
         return math.ceil(n_iterations * effort)
 
     def _share(self, n_iterations: int) -> int:
@@ -109,7 +107,8 @@ class RoutingSearch:
     def stopping_rule(self) -> StoppingRule:
         tuning = self._parameters
         root = math.sqrt(max(self._n_stops, tuning.full_effort_from))
-        return StoppingRule(round(tuning.patience * root), round(tuning.most_generations * root))
+        scale = root * (tuning.effort_on_the_clock if is_timed(self._instance) else 1)
+        return StoppingRule(round(tuning.patience * scale), round(tuning.most_generations * scale))
 
     def n_start_solutions(self, budget: Budget) -> int:
         return 1
