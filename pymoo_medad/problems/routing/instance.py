@@ -14,7 +14,6 @@ from pymoo_medad.problems.routing.measures import (
     FORBIDDEN,
     SPREAD,
     SUM,
-    VEHICLES,
     WORK,
     length,
     load_cost,
@@ -88,11 +87,6 @@ class RoutingInstance:
     def has_rewards(self) -> bool:
         """Whether a rate that is counted has a part below 0."""
         return bool((self.shares[:, sorted(self.measured)] < 0).any())
-
-    def counts_vehicles(self, criterion: int) -> bool:
-        """Whether it is a sum that every vehicle adds to, just by being used."""
-        measure, aggregate = parts_of(criterion)
-        return bool(aggregate == SUM and self.shares[:, measure, VEHICLES].min() > 0)
 
     def grows_with_the_way(self, criterion: int) -> bool:
         """Whether it is a sum that each detour adds to, so that it can guide a search."""

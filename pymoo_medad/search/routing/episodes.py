@@ -16,7 +16,7 @@ from pymoo_medad.archive.non_dominated import Archive
 from pymoo_medad.formats.planned_routes import PlannedRoute
 from pymoo_medad.problems.routing import measures
 from pymoo_medad.problems.routing.encoding import STOP, encode
-from pymoo_medad.problems.routing.evaluation import decode, measure
+from pymoo_medad.problems.routing.evaluation import decode
 from pymoo_medad.problems.routing.instance import RoutingInstance
 from pymoo_medad.problems.routing.measures import N_AGGREGATES, length, total
 from pymoo_medad.search.routing.natural_rates import typical_amount, written_amounts
@@ -93,9 +93,6 @@ class EpisodePlanner:
             self._spaces[table] = space_of(self._instance, self._ties, table)
         return self._spaces[table]
 
-    def n_vehicles(self, plan: Batch) -> float:
-        return measure(self._instance.network, plan.tours, ())[0, VEHICLES]
-
     # The kinds of episode
 
     def at_end(
@@ -125,10 +122,10 @@ class EpisodePlanner:
     def with_fewer_vehicles(
         self, k: int, start: Batch, n_iterations: float, rng: np.random.Generator
     ) -> Episode:
-        """Give up the smallest route of the plan at end k, where each vehicle counts."""
+        """Give up the smallest route of the plan at end k, which is that of the vehicles."""
         tuning = self._tuning
         episode = self.at_end(k, start, n_iterations, rng)
-        self._cap(episode, VEHICLES, self.n_vehicles(start) - 1)
+        self._cap(episode, VEHICLES, start.F[0, k] - 1)
         episode.terms["weight"][_UNSERVED] = tuning.absence_weight * episode.rates[_UNSERVED]
         episode.absences = np.full(self._instance.encoding.n_places, tuning.first_absences)
         return episode

@@ -172,12 +172,10 @@ class RoutingSearch:
         return episode, n_iterations, min(episode.progress + step, 1.0)
 
     def _fewest_vehicles(self, annealer: Annealer) -> float:
-        """At the annealer's end of the archive, if each counts there; or else 0."""
-        if annealer.end is None or len(self.archive) == 0:
+        """In the archive, if the annealer works on that end; or else 0."""
+        if annealer.end is None or self._instance.objectives[annealer.end] != VEHICLES:
             return 0.0
-        if not self._instance.counts_vehicles(self._instance.objectives[annealer.end]):
-            return 0.0
-        return self._planner.n_vehicles(self._best_in(annealer.end))
+        return self.archive.F[:, annealer.end].min() if len(self.archive) > 0 else 0.0
 
     def _has_saved_a_vehicle(self, annealer: Annealer) -> bool:
         """Whether its episode is an attempt at that, and has succeeded."""
