@@ -1,5 +1,6 @@
 """Large days, made small: districts of a few stops, on random mixes of every rule."""
 
+import gc
 import math
 import pickle
 from dataclasses import replace
@@ -25,6 +26,7 @@ from pymoo_medad.search.routing.parameters import (
     RoutingParameters,
 )
 from pymoo_medad.search.routing.permutations import read_permutation
+from pymoo_medad.search.routing.plan import Plan
 from pymoo_medad.search.routing.rota import Annealer, Rota
 from tests.fleets import Oracle, fleets, possible_problem
 from tests.search.test_routing import first_episode, new_plan, random_plans
@@ -133,6 +135,21 @@ def test_neither_threads_nor_a_checkpoint_change_the_result():
     for _ in range(5):
         algorithm.next()
     assert np.array_equal(pickle.loads(pickle.dumps(algorithm)).run().F, whole.F)
+
+
+@pytest.mark.parametrize("kind", [MemeticMEDAD, InDistricts])
+def test_a_generations_plans_are_freed_without_the_garbage_collector(kind):
+    algorithm = kind(n_threads=1).setup(random_movrp(40, seed=2), seed=1)
+    for _ in range(2):
+        algorithm.next()
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(isinstance(each, Plan) for each in gc.get_objects())
+        algorithm.next()
+        assert sum(isinstance(each, Plan) for each in gc.get_objects()) == before
+    finally:
+        gc.enable()
 
 
 def test_one_plan_leads_and_then_the_others_work():

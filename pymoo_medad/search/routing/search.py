@@ -102,7 +102,7 @@ class RoutingSearch:
     def _anneal_for_nothing(self) -> None:
         rng = np.random.default_rng(0)
         setting = self._setting(np.ones(1, dtype=bool), rng)
-        Stretch(setting, self._planner.within_the_rules(rng), 0, 0.0).jobs[0]()
+        Stretch(setting, self._planner.within_the_rules(rng), 0, 0.0).new_jobs()[0]()
 
     def stopping_rule(self) -> StoppingRule:
         tuning = self._parameters
@@ -139,8 +139,8 @@ class RoutingSearch:
         self._n_generations += 1
         with alarm(generation.budget.deadline) as halt:
             stretches = [Stretch(self._setting(halt, rng), *task) for task in tasks]
-            longest_first = sorted(stretches, key=lambda stretch: len(stretch.jobs))
-            jobs = [job for stretch in longest_first for job in stretch.jobs]
+            longest_first = sorted((stretch.new_jobs() for stretch in stretches), key=len)
+            jobs = [job for own in longest_first for job in own]
             is_compiled = self._instance.compile_measures()  # or threads would only vie for the GIL
             reports = generation.threads.map(jobs) if is_compiled else [job() for job in jobs]
         found = np.vstack([*reports, *(plan for own in stretches for plan in own.finish())])

@@ -52,15 +52,18 @@ class Stretch:
             completed = parameters.share_completed_at_total_end
             self._moves = self._moves._replace(share_completed=completed)
         temperatures = episode.temperature(episode.progress), episode.temperature(until)
-        cooling = Cooling(n_iterations, *temperatures)
+        self._cooling = Cooling(n_iterations, *temperatures)
         episode.progress = until
 
         self._parts: list[tuple[districts.District, np.ndarray]] = []
         self._terms: list[np.ndarray] = []
-        if parameters.districts and not episode.is_attempt:
-            self.jobs = self._by_district(cooling, parameters.districts)
-        else:
-            self.jobs = [self._as_a_whole(cooling)]
+
+    def new_jobs(self) -> list[Job]:
+        """They are not kept here: in such a cycle, their arrays would pile up for generations."""
+        tuning = self._setting.parameters.districts
+        if tuning and not self._episode.is_attempt:
+            return self._by_district(self._cooling, tuning)
+        return [self._as_a_whole(self._cooling)]
 
     def _new_stream(self) -> np.uint64:
         return self._setting.rng.integers(2**64, dtype=np.uint64)
