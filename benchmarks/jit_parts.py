@@ -13,12 +13,13 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+UNLINKED = "_jit.linkable = plain.linkable"
 WITHOUT = {
     "skipping idle passes": "compilers._IDLE_PASSES = ()",
-    "optimising only kernels": "del compilers._SubroutineCompiler.compile_extra",
+    "optimising only kernels": f"del compilers._SubroutineCompiler.compile_extra; {UNLINKED}",
     "plain indexing": "indexing._Lowering._is_element = lambda *_: False",
     "tuples by reference": "_jit.by_reference = lambda cls: cls",
-    "shared kernels": "_jit.shared_kernel = _jit.subroutine",
+    "shared kernels": UNLINKED,
     "prefetching": "_jit.prefetch = plain.prefetch",
 }
 
