@@ -145,9 +145,9 @@ def test_a_generations_plans_are_freed_without_the_garbage_collector(kind):
     gc.collect()
     gc.disable()
     try:
-        before = sum(isinstance(each, Plan) for each in gc.get_objects())
+        before = sum(type(each) is Plan for each in gc.get_objects())
         algorithm.next()
-        assert sum(isinstance(each, Plan) for each in gc.get_objects()) == before
+        assert sum(type(each) is Plan for each in gc.get_objects()) == before
     finally:
         gc.enable()
 
