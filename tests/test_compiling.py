@@ -107,7 +107,12 @@ def python(code, **variables):
     return subprocess.check_output(command, cwd=root, env=os.environ | variables, text=True)
 
 
-@pytest.mark.parametrize("name", ["fill*.nbi", "fill*.nbc", "number_row*.nbc"])
+LINKED = pytest.mark.skipif(not USES_INTERNALS, reason="its caller has a copy, so it is never read")
+
+
+@pytest.mark.parametrize(
+    "name", ["fill*.nbi", "fill*.nbc", pytest.param("number_row*.nbc", marks=LINKED)]
+)
 def test_a_damaged_cache_heals(tmp_path, name):
     sound = python(FILL, NUMBA_CACHE_DIR=str(tmp_path))
     [path] = tmp_path.rglob(f"*{name}")
