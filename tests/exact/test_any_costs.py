@@ -35,6 +35,9 @@ def plain_front(problem):
     n = problem.n_var
     required = set(problem.required_edges)
     legs = {(s, t): leg(problem, s, t) for s, t in itertools.permutations(range(n), 2)}
+    # Whole numbers are as exact as fractions, and far quicker.
+    unit = math.lcm(*(Fraction(cost).denominator for own in legs.values() for cost in own or ()))
+    legs = {edge: own and [int(cost * unit) for cost in own] for edge, own in legs.items()}
 
     def extended(points, s, t):
         if legs[s, t] is None:
@@ -56,7 +59,8 @@ def plain_front(problem):
     for (_, last), points in paths.items():
         if problem.last in (None, last):
             ends += extended(points, last, starts[0]) if problem.closed else points
-    return non_dominated(point[:-1] for point in ends if point[-1] == 0)
+    front = non_dominated(point[:-1] for point in ends if point[-1] == 0)
+    return [tuple(Fraction(value, unit) for value in point) for point in front]
 
 
 def totals(problem, tour):
