@@ -21,12 +21,28 @@ from pymoo_medad.cli import main as command
 N_CORES = 2
 
 
-def ours(path: Path, seconds: float, seed: int) -> dict:
+def ours(path: Path, seconds: float, seed: int, free_breaks: bool) -> dict:
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
         out = Path(folder, "out.json")
         options = f"--minimize cost --time {seconds} --seed {seed} --route {out}"
-        command(["plan", str(path), *options.split()])
-        return json.loads(out.read_text())["summary"]
+        command(["plan", str(path), *options.split(), *["--free-breaks"] * free_breaks])
+        answer = json.loads(out.read_text())
+        check(json.loads(path.read_text()), answer, Path(folder, "steps.json"), not free_breaks)
+        return answer["summary"]
+
+
+def check(document: dict, answer: dict, scratch: Path, as_a_start: bool) -> None:
+    """VROOM's plan mode must find no violation, and the same cost. A refused start raises."""
+    vehicles = {own["id"]: own for own in document["vehicles"]}
+    for route in answer["routes"]:
+        vehicles[route["vehicle"]]["steps"] = [
+            {key: step[key] for key in ("type", "id") if key in step} for step in route["steps"]
+        ]
+    scratch.write_text(json.dumps(document))
+    summary = vroom.Input.from_json(scratch).check().to_dict()["summary"]
+    assert (summary["violations"], summary["cost"]) == ([], answer["summary"]["cost"])
+    if as_a_start:
+        vroom.Input.from_json(scratch).solve(0, nb_threads=N_CORES)
 
 
 def main() -> None:
@@ -35,7 +51,7 @@ def main() -> None:
     parser.add_argument("--levels", type=int, nargs="+", default=[1, 5])
     arguments = parser.parse_args()
     warm_up()
-    print("| case | VROOM's level | its seconds | ours over its cost, % | unassigned |")
+    print("| case | VROOM's level | its seconds | ours over its cost, % | with free breaks |")
     print("|---" * 5 + "|")
     for name in ("island50", "island150"):
         path = data_file(f"fleets/files/{name}.json")
@@ -43,11 +59,13 @@ def main() -> None:
             began = time.process_time()
             theirs = vroom.Input.from_json(path).solve(level, nb_threads=N_CORES).summary
             seconds = time.process_time() - began
-            own = [ours(path, seconds / N_CORES, seed) for seed in arguments.seeds]
-            over = [100 * (summary["cost"] / theirs.cost - 1) for summary in own]
-            left = f"{max(summary['unassigned'] for summary in own)} against {theirs.unassigned}"
-            cells = f"{seconds:.1f} | {np.mean(over):+.2f} ({max(over):+.2f}) | {left}"
-            print(f"| {name} | {level} | {cells} |", flush=True)
+            cells = [name, str(level), f"{seconds:.1f}"]
+            for is_free in (False, True):
+                own = [ours(path, seconds / N_CORES, seed, is_free) for seed in arguments.seeds]
+                assert max(summary["unassigned"] for summary in own) <= theirs.unassigned
+                over = [100 * (summary["cost"] / theirs.cost - 1) for summary in own]
+                cells.append(f"{np.mean(over):+.2f} ({max(over):+.2f})")
+            print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

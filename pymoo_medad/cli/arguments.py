@@ -247,6 +247,9 @@ def _add_plan(commands: Any) -> None:
         "--break", **_REPEATED, dest="breaks", metavar="BREAK", help="such as '30min 11:30-13:00'"
     )
     fleet.add_argument(
+        "--free-breaks", action="store_true", help="for VROOM's input: put each where it fits best"
+    )
+    fleet.add_argument(
         "--reload", nargs="?", const=True, default=False, metavar="TIME", help="make several trips"
     )
     fleet.add_argument("--depot", metavar="STOP", help="start here; a name, or a number from 1")

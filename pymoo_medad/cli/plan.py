@@ -41,7 +41,8 @@ from pymoo_medad.problems.routing.vehicle_arguments import measures_of
 _LONGEST_SECOND_SEARCH = 5  # seconds
 _READING = ("encoding", "decimal", "place_columns", "coordinate_columns", "no_road")
 _OF_TIMES = ("service", "travel_time", "time_unit")
-_OF_THE_DAY = ("sheet", "speed", "detour", "shift", "depots", "fleet", "breaks", "reload")
+_OF_THE_FLEET = ("shift", "depots", "fleet", "breaks", "free_breaks", "reload")
+_OF_THE_DAY = ("sheet", "speed", "detour", *_OF_THE_FLEET)
 _FOR_FILES = (*_READING, "column", "unit", "roads", *_OF_THE_DAY, *_OF_TIMES)
 _OR_MISS = "--allow-missed plans the stops that fit"
 

@@ -94,8 +94,8 @@ def option(name: str, value: object) -> str:
         typed = " ".join(f"{flag.removesuffix('s')} '{pair}'" for pair in pairs)
     elif isinstance(value, list):
         typed = shlex.join([flag, *map(str, value)])
-    elif value is False:
-        typed = f"--no-{name}"
+    elif isinstance(value, bool):
+        typed = flag if value else f"--no-{name}"
     else:
         typed = flag + ("=" if str(value).startswith("-") else " ") + shlex.quote(str(value))
     return f"{name}={value!r} or {typed}"

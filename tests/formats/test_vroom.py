@@ -1,6 +1,7 @@
 """VROOM's input and answers, against VROOM itself. The days are synthetic."""
 
 import copy
+import itertools
 import json
 from pathlib import Path
 
@@ -183,3 +184,64 @@ def test_positions_alone_need_a_speed():
     with pytest.raises(ValueError, match="it has no matrices"):
         MOVRP.from_files(*names)
     assert MOVRP.from_files(*names, speed=36).costs[0, 0, 1] == 11120
+
+
+def checked_by_vroom(document, number, steps):
+    """One vehicle's route in VROOM's plan mode, which keeps breaks where they are."""
+    vroom = pytest.importorskip("vroom")
+    fleet = [own | {"steps": steps} for own in document["vehicles"] if own["id"] == number]
+    Path("one.json").write_text(json.dumps(document | {"vehicles": fleet}))
+    return vroom.Input.from_json("one.json").check().to_dict()["routes"][0]
+
+
+def one_vehicle_with_a_break(seed):
+    document = random_input(seed, n_jobs=4)
+    del document["shipments"]
+    [vehicle] = document["vehicles"] = [document["vehicles"][0]]  # which has all skills
+    for key in ("max_tasks", "max_travel_time", "max_distance", "speed_factor"):
+        vehicle.pop(key, None)
+    # Without a shift, VROOM's plan mode lets no vehicle leave before the first window opens.
+    opens = vehicle.setdefault("time_window", [0, 14000])[0] + 1000 * seed
+    vehicle["breaks"] = [{"id": 1, "service": 700, "time_windows": [[opens, opens + 3000]]}]
+    return document
+
+
+def test_free_breaks_fit_just_where_vrooms_plan_mode_finds_a_place():
+    verdicts = [fits for seed in range(6) for fits in free_verdicts(one_vehicle_with_a_break(seed))]
+    assert 20 < sum(verdicts) < len(verdicts) - 20
+
+
+def free_verdicts(document):
+    """Whether each of some routes is feasible, on which VROOM must agree."""
+    problem = MOVRP.from_files(*write_all({"day.json": document}), free_breaks=True)
+    for jobs in itertools.chain(*(itertools.permutations(range(4), n) for n in (1, 3))):
+        steps = [{"type": "job", "id": job} for job in jobs]
+        placings = (
+            [*steps[:k], {"type": "break", "id": 1}, *steps[k:]] for k in range(len(jobs) + 1)
+        )
+        fits = any(not checked_by_vroom(document, 7, own)["violations"] for own in placings)
+        x = problem.encode([[f"job {job}" for job in jobs]])
+        assert (problem.evaluate(x, return_values_of=["G"]) <= 0).all() == fits, jobs
+        yield fits
+        if fits:
+            save_route("out.json", problem, x)
+            [ours] = json.loads(Path("out.json").read_text())["routes"]
+            given = [{key: s[key] for key in ("type", "id") if key in s} for s in ours["steps"]]
+            assert checked_by_vroom(document, 7, given)["violations"] == []
+
+
+def test_free_breaks_save_the_vehicle_that_a_start_for_vroom_needs(capsys):
+    rest = {"id": 1, "service": 600, "time_windows": [[5000, 6000]]}
+    vehicle = {"start_index": 0, "end_index": 0, "breaks": [rest], "costs": {"fixed": 1000}}
+    document = {
+        "vehicles": [vehicle | {"id": k} for k in (1, 2)],
+        "jobs": [{"id": k, "location_index": k, "time_windows": [[0, 900]]} for k in (1, 2)],
+        "matrices": {"car": {"durations": [[0, 60, 60], [60, 0, 60], [60, 60, 0]]}},
+    }
+    write_all({"day.json": document})
+    for option, n_routes, cost in (("", 2, 2240), ("--free-breaks", 1, 1180)):
+        assert run(*f"plan day.json --minimize cost --route out.json {option}".split()) == 0
+        assert ("--free-breaks" in capsys.readouterr().out) == (not option)
+        answer = json.loads(Path("out.json").read_text())
+        assert (answer["summary"]["routes"], answer["summary"]["cost"]) == (n_routes, cost)
+        assert all([s["type"] for s in r["steps"]].count("break") == 1 for r in answer["routes"])

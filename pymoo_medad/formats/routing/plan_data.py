@@ -34,6 +34,7 @@ class PlanOptions:
     depots: FilePath | None = None
     fleet: FilePath | None = None
     breaks: Sequence[str] | str = ()
+    free_breaks: bool = False
     reload: str | bool = False
     may_miss: bool = False
     detour: float | None = None

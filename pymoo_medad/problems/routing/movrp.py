@@ -199,6 +199,7 @@ class MOVRP(Problem):
         detour: float | None = None,
         shift: str | None = None,
         breaks: Sequence[str] | str = (),
+        free_breaks: bool = False,
         reload: str | bool = False,
         allow_missed: bool = False,
         rounding: bool | str = True,
@@ -244,6 +245,9 @@ class MOVRP(Problem):
             The depot's window, such as "8:00" or "8:00 - 17:00", in place of the table's.
         breaks
             For vehicles that have none, such as "30 min 11:30-13:00".
+        free_breaks
+            For VROOM's input: a break may go wherever it fits. VROOM may then refuse the plan as a
+            start.
         reload
             True lets them reload where they start, and "20 min" says how long that takes.
         allow_missed
@@ -288,6 +292,7 @@ class MOVRP(Problem):
             depots=depots,
             fleet=fleet,
             breaks=breaks,
+            free_breaks=free_breaks,
             reload=reload,
             detour=detour,
             may_miss=allow_missed,

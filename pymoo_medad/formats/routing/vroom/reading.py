@@ -11,6 +11,7 @@ from pymoo_medad.formats.clock import DAY
 from pymoo_medad.formats.cost_data import CostData, CostTable, Places, check_size
 from pymoo_medad.formats.cost_files import is_binary
 from pymoo_medad.formats.json_sources.values import Record, is_json, is_list_of, parse
+from pymoo_medad.formats.options import option
 from pymoo_medad.formats.routing.plan_data import DISTANCE, DURATION, PlanData, PlanOptions
 from pymoo_medad.formats.routing.vroom import keys, tables, vehicles
 from pymoo_medad.formats.routing.vroom.tables import Tables
@@ -103,7 +104,13 @@ def read_vroom(source: Source, parts: list[CostData], plan: PlanOptions) -> Plan
         "epoch": epoch,
         "sites": sites.tolist(),
         "setups": [own.get("setup", 0) for own in places],
+        "free_breaks": bool(plan.free_breaks),
     }
+    if any(own.get("breaks") for own in fleet) and not plan.free_breaks:
+        source.remark(
+            "breaks go where VROOM needs them to take an answer as a start; for plans that may be "
+            f"far cheaper, pass {option('free_breaks', True)}"
+        )
     shared = _shared(by_profile)
     for own in kinds:  # a profile that lacks a table has none of that cost
         own["costs"] = {

@@ -22,6 +22,7 @@ class Breaks(NamedTuple):
 
     spans: np.ndarray
     counts: np.ndarray
+    are_all_due: bool  # also on a route that is done before them; then no mark fixes one
     follow_vroom: bool
 
 
@@ -40,7 +41,8 @@ def breaks_of(rules: Rules, units: np.ndarray) -> Breaks:
         for k, own in enumerate(sorted(vehicle.breaks)):
             times = zip(own, (False, True, False))
             spans[kind, k] = tuple(counted(time, units[LATENESS], is_end) for time, is_end in times)
-    return Breaks(spans, counts, rules.vroom is not None)
+    follow_vroom = rules.vroom is not None and not rules.vroom.get("free_breaks")
+    return Breaks(spans, counts, rules.vroom is not None, follow_vroom)
 
 
 @inlined
@@ -65,7 +67,7 @@ def _settle(breaks: Breaks, walker: Walker, vehicle: int) -> float:
     ways = walker.ways
     best = n_breaks
     for n_taken in range(n_breaks - 1, -1, -1):
-        if walker.pinned[n_taken] != NONE:
+        if breaks.are_all_due or walker.pinned[n_taken] != NONE:
             break
         way = ways[n_taken]
         for k in range(n_taken, n_breaks):
@@ -117,7 +119,9 @@ def choose_legs(
                     break
                 span = breaks.spans[vehicle, n_taken]
                 can_wait = served.leaves <= span.earliest or not is_road
-                if walker.pinned[n_taken] != k and (walker.pinned[n_taken] != NONE or can_wait):
+                can_wait &= k + 1 < n_legs or not breaks.are_all_due
+                pinned = NONE if breaks.are_all_due else walker.pinned[n_taken]
+                if pinned != k and (pinned != NONE or can_wait):
                     break
                 leg = take(span, leg)
     return _settle(breaks, walker, vehicle)
