@@ -332,3 +332,84 @@ def test_cordeaus_layout():
     assert (problem.windows[0].tolist(), problem.costs[0][0, 1]) == ([10, 50], math.hypot(3, 4))
     with pytest.raises(ValueError, match="Cordeau's type 1"):
         MOVRP.from_files(*write_all({"p.txt": "1" + "\n".join(lines)[1:]}))
+
+
+def stops_with(heading, cells):
+    rows = csv.reader(io.StringIO(STOPS))
+    return text_of([*row, cell] for row, cell in zip(rows, [heading, *cells]))
+
+
+def who_may_serve(problem, stop):
+    needs = set(problem.skills.get(problem.city_names.index(stop), ()))
+    return [own.name for own in problem.vehicles if needs <= set(own.skills)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "more"),
+    [
+        ("tail lift", ["yes", "", "no"], {"Tail Lift": ["", "x"]}),
+        ("needs tail lift", ["✓", "", ""], {"has tail-lift": ["no", "yes"]}),
+        ("Taillift required?", ["TRUE", "", "FALSE"], {"skills": ["", "chilled, tail_lift"]}),
+        ("depot", ["South", "-", ""], {"start": ["North", "South"]}),
+        ("vehicle", ["chiller", "", "any"], {}),
+    ],
+)
+def test_a_stop_keeps_its_need_however_it_is_spelt(heading, cells, more):
+    problem = read(stops_with(heading, cells), fleet=fleet_text(more=more))
+    assert who_may_serve(problem, "Ash") == ["Chiller"]
+    assert who_may_serve(problem, "Cedar") == ["Van", "Chiller"]
+
+
+def test_skills_that_differ_in_a_sign_stay_apart():
+    fleet = fleet_text(more={"skills": ["75t", "7.5 t"]})
+    assert who_may_serve(read(STOPS.replace("chilled", "7.5t"), fleet=fleet), "Birch") == [
+        "Chiller"
+    ]
+
+
+def test_like_vehicles_take_the_names_that_stops_call_them_by():
+    names = write_all(
+        {"s.csv": "name,x,y,vehicle\nDepot,0,0,\nAsh,1,0,Red\nElm,0,1,Blue\nOak,1,1,"}
+    )
+    problem = MOVRP.from_files(*names, vehicles=3)
+    served = [who_may_serve(problem, stop) for stop in ("Ash", "Elm", "Oak")]
+    assert served == [["Red"], ["Blue"], ["Red", "Blue", "Spare"]]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "names"),
+    [
+        ("available", ["no", ""], ["Chiller"]),
+        ("available", ["Workshop", "yes"], ["Chiller"]),
+        ("Status", ["in repair", "OK"], ["Chiller"]),
+        ("Status", ["leased", "active"], ["Van", "Chiller"]),
+    ],
+)
+def test_a_vehicle_that_is_off_is_not_planned(heading, cells, names):
+    assert [own.name for own in read(fleet=fleet_text(more={heading: cells})).vehicles] == names
+
+
+def test_limits_in_words_and_on_trips():
+    more = {"capacity kg": ["unlimited", "2500"], "max km": ["No limit", "190"]}
+    van, chiller = read(fleet=fleet_text(more=more | {"max trips": ["1", ""]})).vehicles
+    assert (van.capacity, van.limits, van.reloads) == ((math.inf, 12), {"work": 540}, ())
+    assert chiller.limits["distance"] == 190
+
+
+@pytest.mark.parametrize(
+    ("stops", "more", "told"),
+    [
+        (STOPS, {"skills": ["#N/A", "chilled"]}, "'skills'.* error of a formula"),
+        (STOPS, {"available": ["#REF!", "yes"]}, "'available'.* error of a formula"),
+        (STOPS, {"returns": ["#N/A", "yes"]}, "'returns'.* error of a formula"),
+        (STOPS, {"money per km": ["#N/A", "#N/A"]}, "'money per km'.* error of a formula"),
+        (STOPS.replace("chilled", "#N/A"), {}, "'needs'.* error of a formula"),
+        (stops_with("crane", ["#N/A", "yes", ""]), {"crane": ["no", "yes"]}, "error of a formula"),
+        (stops_with("depot", ["North", "Suoth", ""]), {"start": ["North", "South"]}, "'Suoth'"),
+        (STOPS, {"available": ["maybe", "yes"]}, "it must be yes or no"),
+        (STOPS, {"max trips": ["2", ""]}, "makes one trip, or"),
+    ],
+)
+def test_no_rule_is_lost_to_a_cell_that_cannot_be_read(stops, more, told):
+    with pytest.raises(ValueError, match=told):
+        read(stops, fleet=fleet_text(more=more))

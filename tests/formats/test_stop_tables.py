@@ -202,3 +202,35 @@ def test_any_column_gives_all_stops_or_a_clear_error(read, heading, cells):
     with suppress(ValueError), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         assert len(read(heading, *(f'"{cell}"' for cell in cells)).city_names) == 4
+
+
+@pytest.mark.parametrize("heading", ["type", "Job type", "task"])
+def test_a_row_may_say_that_its_amount_is_picked_up(read, heading):
+    problem = read(f"kg,{heading}", ",Depot", "3,Delivery", "4,Collection", "2,pick-up", capacity=9)
+    assert (problem.demands.tolist(), problem.pickups.tolist()) == ([0, 3, 0, 0], [0, 0, 4, 2])
+
+
+def test_a_level_of_service_is_no_duration(read):
+    assert read("service", "", "Express", "Standard").details[1] == {"service": "Express"}
+
+
+@pytest.mark.parametrize(
+    ("table", "told"),
+    [
+        (["status", "", "open", "Cancelled"], "'Birch'.* it is cancelled"),
+        (["cancelled?", "", "yes", "no"], "'Ash'.* it is cancelled"),
+        (["delivery time", "", "AM", "PM"], "parts of the day"),
+        (["slot", "", "morning", ""], "parts of the day"),
+        (["pickup", "", "#N/A", "#N/A"], "error of a formula"),
+    ],
+)
+def test_words_that_would_change_the_plan_are_no_notes(read, table, told):
+    with pytest.raises(ValueError, match=told):
+        read(*table)
+    assert read(*table, columns={"ignore": table[0]}).city_names[1:] == ["Ash", "Birch", "Cedar"]
+
+
+def test_a_first_row_with_a_pickup_is_no_depot(write):
+    path = write("name,x,y,pickup\nAsh,1,0,4\nElm,0,1,3\nOak,1,1,2")
+    with pytest.raises(ValueError, match="would be the depot, but it has an order"):
+        MOVRP.from_files(path)

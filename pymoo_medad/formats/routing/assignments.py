@@ -5,12 +5,12 @@ from typing import Any
 
 from pymoo_medad._checks import listing, name_key
 from pymoo_medad.formats.planned_routes import VehicleOutline, names_of, vehicle_labelled
+from pymoo_medad.formats.routing.plan_data import Vehicles
+from pymoo_medad.formats.routing.skills import skill_key, skills_in
 from pymoo_medad.formats.routing.stops import LIST_SEPARATOR, Stops
-from pymoo_medad.formats.routing.vehicle_table import VehicleTable, names_in
-from pymoo_medad.formats.tables.cells import yes_or_no
+from pymoo_medad.formats.routing.vehicle_table import VehicleTable
+from pymoo_medad.formats.tables.cells import is_blank, yes_or_no
 from pymoo_medad.formats.tables.schema import leaving_out
-
-Vehicles = list[dict[str, Any]]
 
 
 def outlines_of(vehicles: Vehicles) -> list[VehicleOutline]:
@@ -51,17 +51,7 @@ def kinds_called(vehicles: Vehicles, label: str) -> list[int]:
 def assigned(stops: Stops, vehicles: Vehicles | int, table: VehicleTable | None) -> dict[str, Any]:
     """`vehicles`, `skills` and `usual`. A stop that names vehicles needs a skill of theirs."""
     places = stops.places.labels
-    skills = {name: names_in(stops.columns.get("needs"), row) for row, name in enumerate(places)}
-    for column in stops.table.unclaimed if table else []:
-        if table and column.holds_yes_or_no and name_key(column.heading) in table.known_skills:
-            column.role = "needs"
-            for name, cell in zip(places, column.cells):
-                skills[name] += [name_key(column.heading)] * bool(yes_or_no(cell))
-    for flag in table.flags if table else []:
-        flag.role = (
-            "skills" if any(name_key(flag.heading) in own for own in skills.values()) else None
-        )
-
+    skills = _needs(stops, vehicles if isinstance(vehicles, list) else [], table)
     named = {role: [*map(_labels_in, stops.labels(role))] for role in ("vehicle", "usual")}
     labels = [label for cells in named.values() for own in cells for label in own]
     if not isinstance(vehicles, list):
@@ -96,6 +86,29 @@ def assigned(stops: Stops, vehicles: Vehicles | int, table: VehicleTable | None)
     return {"vehicles": vehicles, "skills": skills, "usual": usual or None}
 
 
+def _needs(stops: Stops, vehicles: Vehicles, table: VehicleTable | None) -> dict[str, list[str]]:
+    """Each stop's skills. They and the vehicles' get one spelling."""
+    needs = [*map(skills_in, stops.labels("needs"))]
+    for column in stops.table.unclaimed:
+        if table and column.holds_yes_or_no and skill_key(column.heading) in table.known_skills:
+            column.role = "needs"
+            for own, cell in zip(needs, column.cells):
+                own += [name_key(column.heading)] * bool(yes_or_no(cell))
+    needed = {skill_key(skill) for own in needs for skill in own}
+    for flag in table.flags if table else []:
+        flag.role = "skills" if skill_key(flag.heading) in needed else None
+
+    spellings: dict[str, Any] = {}
+
+    def spelt(skills: Iterable[Any]) -> list[Any]:
+        return list(dict.fromkeys(spellings.setdefault(skill_key(str(s)), s) for s in skills))
+
+    for vehicle in vehicles:
+        offered = vehicle.get("skills") or ()
+        vehicle["skills"] = spelt([offered] if isinstance(offered, str) else offered)
+    return dict(zip(stops.places.labels, map(spelt, needs)))
+
+
 def _labels_in(cell: str) -> list[str]:
     parts = LIST_SEPARATOR.split(cell.replace(" or ", ","))
     return [part.strip() for part in parts if part.strip() and name_key(part) != "any"]
@@ -105,9 +118,12 @@ def _by_depot(stops: Stops, vehicles: Vehicles) -> dict[str, tuple[str, list[int
     """A column "depot" may say from which one each stop is served."""
     starts = [name_key(str(own.get("start"))) for own in vehicles]
     for column in stops.table.unclaimed if len(set(starts)) > 1 else []:
-        keys = [name_key(label) for label in column.labels]
+        keys = ["" if is_blank(label) else name_key(label) for label in column.labels]
         if name_key(column.heading) in ("depot", "from depot") and set(keys) & set(starts):
             column.role = "vehicle"
+            for row, label in enumerate(column.labels):
+                if keys[row] and not stops.rows_called(label):
+                    column.fault(row, f"no depot is called {label!r}", leaving_out(column))
             return {
                 place: (f"depot {label}", [k for k, start in enumerate(starts) if start == key])
                 for place, label, key in zip(stops.places.labels, column.labels, keys)

@@ -7,6 +7,7 @@ import numpy as np
 from pymoo_medad import _checks
 from pymoo_medad.formats.options import either
 from pymoo_medad.formats.routing.stops import Stops
+from pymoo_medad.formats.tables.cells import yes_or_no
 from pymoo_medad.formats.tables.roles import KIND
 from pymoo_medad.formats.words import words_in
 
@@ -16,7 +17,6 @@ _SURE = re.compile(rf"(?:main |central |the )?{_DEPOT}(?: \d+| [a-z])?")
 _NAMED = re.compile(rf"{_DEPOT} (?!road|rd|street|st|lane)\w+")
 _LIKELY = re.compile(rf"{_BASE}(?: \d+)?|{_NAMED.pattern}")
 _POSSIBLE = re.compile(rf".*\b{_BASE}\b.*")
-_YES = re.compile("yes|y|true|1|x|ja|oui")
 
 
 def find_depot(stops: Stops, given: str | int | None, first_in_costs: str | None) -> int:
@@ -75,10 +75,13 @@ def marked_depots(stops: Stops) -> list[int]:
     """By a column such as "type", or "is depot". A warehouse may be a customer too."""
     has_order = _has_order(stops)
     marked = set()
-    for column in (column for column in stops.table.headed(KIND) if column.role in (None, "depot")):
+    for column in stops.table.headed(KIND):
+        if column.role not in (None, "depot", "pickup"):
+            continue
         phrases = [" ".join(words_in(label)) for label in column.labels]
-        pattern = _YES if "depot" in column.heading.casefold() else _SURE
-        rows = [row for row, phrase in enumerate(phrases) if pattern.fullmatch(phrase)]
+        is_flag = "depot" in column.heading.casefold()
+        marks = map(yes_or_no, column.cells) if is_flag else map(_SURE.fullmatch, phrases)
+        rows = [row for row, mark in enumerate(marks) if mark]
         bases = [row for row, phrase in enumerate(phrases) if re.fullmatch(_BASE, phrase)]
         if not rows and len(bases) == 1 and not has_order[bases[0]]:
             rows = bases
@@ -90,8 +93,9 @@ def marked_depots(stops: Stops) -> list[int]:
 
 def _has_order(stops: Stops) -> np.ndarray:
     """For each row, whether it asks for something that only a customer does."""
-    demands = stops.rules["demands"]
-    has_order = (demands.reshape(len(demands), -1) > 0).any(axis=1) | (stops.rules["prizes"] > 0)
+    has_order = stops.rules["prizes"] > 0
+    for loads in (stops.rules["demands"], stops.rules["pickups"]):
+        has_order |= loads is not None and (loads.reshape(len(loads), -1) > 0).any(axis=1)
     for start, _, _ in stops.rules["shipments"]:
         has_order[start] = True
     return np.asarray(has_order)

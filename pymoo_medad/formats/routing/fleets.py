@@ -12,15 +12,13 @@ from pymoo_medad.formats.roads.costs import by_profile, in_km_and_minutes, with_
 from pymoo_medad.formats.roads.engines import profile_named
 from pymoo_medad.formats.routing import vehicle_measures
 from pymoo_medad.formats.routing.loads import amounts_in, kind_in
-from pymoo_medad.formats.routing.plan_data import PlanOptions
+from pymoo_medad.formats.routing.plan_data import PlanOptions, Vehicles
 from pymoo_medad.formats.routing.stops import Stops
 from pymoo_medad.formats.routing.vehicle_measures import Clock
 from pymoo_medad.formats.routing.vehicle_table import VehicleTable
 from pymoo_medad.formats.routing.vehicle_times import add_times
 from pymoo_medad.formats.routing.windows import Times
 from pymoo_medad.formats.tables.cells import is_blank
-
-Vehicles = list[dict[str, Any]]
 
 
 def other_depots(vehicle: Mapping[str, Any]) -> list[Any]:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_medad._checks import listing
+from pymoo_medad.formats.tables.cells import error_in
 from pymoo_medad.formats.tables.quantities import spelling_of
 from pymoo_medad.formats.tables.records import Column, Table
-from pymoo_medad.formats.tables.roles import CAPACITY, DEMAND, PICKUP
-from pymoo_medad.formats.tables.schema import how_to_name, leaving_out, role_key
+from pymoo_medad.formats.tables.roles import CAPACITY, DEMAND, KIND, PICKUP, Role
+from pymoo_medad.formats.tables.schema import giving_a_role, how_to_name, role_key
 from pymoo_medad.formats.words import words_in
 
 _GENERIC = {
@@ -21,6 +22,7 @@ _GENERIC = {
     *CAPACITY.words.split(),
     *PICKUP.words.split(),
 } - {"payload", "nutzlast"}
+_TASK = Role("task", "action activity operation direction tasktype servicetype")
 _OF_EACH = {"package", "parcel", "item"}  # as in "package weight"
 _MEASURES = {
     "weight": "weight wt wgt mass payload nutzlast gewicht poids peso",
@@ -84,9 +86,10 @@ def kind_of(column: Column) -> Kind:
 
 
 def holds_loads(column: Column) -> bool:
-    is_load = [not isinstance(c, str) or bool(re.match(r"-?[.,]?\d", c)) for c in column.sample]
     is_money = column.unit is not None and column.unit.kind.startswith("money")
-    return 2 * sum(is_load) > len(is_load) and not (column.holds_times or is_money)
+    is_load = column.holds_mostly(lambda cell: re.match(r"-?[.,]?\d", str(cell)))
+    is_load |= bool(column.sample) and all(map(error_in, column.sample))
+    return is_load and not (column.holds_times or is_money)
 
 
 def amounts_in(column: Column) -> np.ndarray:
@@ -98,6 +101,15 @@ def amounts_in(column: Column) -> np.ndarray:
 def _is_pickup(column: Column) -> bool:
     words = words_in(column.heading)
     return not set(PICKUP.words.split()).isdisjoint([*words, *map(_singular, words)])
+
+
+def collected_rows(table: Table) -> list[bool]:
+    """A column such as "type" may say that a row's amounts are picked up."""
+    for column in [*table.candidates(KIND), *table.candidates(_TASK)]:
+        if any(marks := [PICKUP.rank(label) is not None for label in column.labels]):
+            column.role = "pickup"
+            return marks
+    return [False] * len(table.rows)
 
 
 @dataclass
@@ -229,6 +241,5 @@ class Loads:
     def _refuse(self, way: str, loads: list[Load], columns: list[Column]) -> None:
         for column in columns if loads else []:
             roles = [f"{way} {role_key(load.capacity.name)}".strip() for load in loads]
-            ways = "".join(f"pass {how_to_name(role, column)}; or " for role in roles)
             cause = f"no heading shows which capacity bounds {column.title!r}"
-            self._table.fault(f"{cause}; {ways}{leaving_out(column)}")
+            self._table.fault(f"{cause}; {giving_a_role(column, roles)}")

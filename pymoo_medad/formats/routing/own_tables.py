@@ -14,7 +14,9 @@ from pymoo_medad.formats.routing.assignments import assigned
 from pymoo_medad.formats.routing.day_tables import DayTables, find_tables
 from pymoo_medad.formats.routing.depot import called_depots, find_depot, marked_depots
 from pymoo_medad.formats.routing.loads import kind_in
+from pymoo_medad.formats.routing.lost_rules import note_lost_rules
 from pymoo_medad.formats.routing.plan_data import PlanData, PlanOptions
+from pymoo_medad.formats.routing.skills import skill_key
 from pymoo_medad.formats.routing.stop_costs import costs_of, without_table
 from pymoo_medad.formats.routing.stops import Context, Stops
 from pymoo_medad.formats.routing.vehicle_measures import Clock
@@ -52,7 +54,7 @@ def read_own(
         starts.insert(0, _default_depot(stops, day, parts, costs, plan))
     ends = [place for own in vehicles for place in fleets.other_depots(own)]
     used = [*starts, *_rows_of(stops, [*ends, plan.given.get("last")])]
-    stops.check(used)
+    note_lost_rules(stops, used)
     if stops.rules["demands"].any():
         sheets.refuse_lost_capacity(day.replaced_fleets, plan)
     unused = {*marked_depots(stops), *called_depots(stops) * bool(vehicles)} - {*used}
@@ -108,7 +110,7 @@ def _read_tables(
     kinds = [kind_in(str(name)) for name in capacity] if isinstance(capacity, Mapping) else []
     kinds = kinds or [kind_in("")] * (capacity is not None)
     vehicle_names = [own.get("name") for own in plan.own_fleet] if table is None else table.names
-    skills = {str(skill) for own in plan.own_fleet for skill in own.get("skills") or ()}
+    skills = {skill_key(str(skill)) for own in plan.own_fleet for skill in own.get("skills") or ()}
     context = Context(
         cost_names=day.cost_names,
         has_costs=has_costs,

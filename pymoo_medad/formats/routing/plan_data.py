@@ -17,6 +17,8 @@ DISTANCE = "distance"
 DURATION = "duration"
 COST = "cost"
 _SLOWEST = 1e-9
+Vehicles = list[dict[str, Any]]
+"""Each has the keywords of `Vehicle`."""
 
 
 @dataclass
@@ -68,7 +70,7 @@ class PlanOptions:
         return None
 
     @property
-    def own_fleet(self) -> list[dict[str, Any]]:
+    def own_fleet(self) -> Vehicles:
         """If the user gives the vehicles one by one."""
         vehicles = self.given.get("vehicles")
         return vehicles if isinstance(vehicles, list) else []
@@ -80,10 +82,7 @@ class PlanOptions:
 
 @dataclass
 class PlanData:
-    """The tables of costs, and what else the files say, as keywords of `MOVRP`.
-
-    A vehicle is a dictionary with the keywords of `Vehicle`.
-    """
+    """The tables of costs, and what else the files say, as keywords of `MOVRP`."""
 
     costs: CostData
     rules: dict[str, Any] = field(default_factory=dict)

@@ -9,9 +9,10 @@ import numpy as np
 
 from pymoo_medad._checks import listing, name_key
 from pymoo_medad.formats.cost_data import distinct
-from pymoo_medad.formats.routing.loads import Kind, Loads, amounts_in, roles_for
+from pymoo_medad.formats.routing.loads import Kind, Loads, amounts_in, collected_rows, roles_for
 from pymoo_medad.formats.routing.plan_data import PlanOptions
-from pymoo_medad.formats.tables.cells import is_blank, is_number
+from pymoo_medad.formats.routing.skills import skill_key, skills_in
+from pymoo_medad.formats.tables.cells import Cell, is_blank, is_number
 from pymoo_medad.formats.tables.places import axes_of, read_places
 from pymoo_medad.formats.tables.quantities import spelling_of
 from pymoo_medad.formats.tables.records import Column, Table
@@ -28,13 +29,13 @@ from pymoo_medad.formats.tables.times import is_date, windows_in
 from pymoo_medad.formats.units import UNITS, Unit
 
 TIMES_OF_DAY = ("opens", "closes", "window")
+TIMED_ROLES = [role for role in STOP_ROLES if role.name in TIMES_OF_DAY]
 _ROLE_NAMES = ["name", *(role.name for role in STOP_ROLES)]
 _VAGUE = {"from", "to", "after", "before", "start", "end", "time", "when", "hours", "deliverytime"}
 _PAIRS = ({"from", "to"}, {"start", "end"})
 _PRIORITIES = {"low": 1, "normal": 2, "medium": 2, "high": 3, "urgent": 4}
+_LEVEL = re.compile(r"(?i)express|standard|economy|premium|regular|normal|(same|next).day")
 LIST_SEPARATOR = re.compile(r"[;,|\n]")
-_LIKE_A_TIME = re.compile(r"(?i)time\b|window|zeit")
-_TIMESTAMP = re.compile(r"(?i)creat|updat|modif|order|book|stamp|receiv|export|zone")
 
 
 class Context(NamedTuple):
@@ -47,6 +48,7 @@ class Context(NamedTuple):
     capacities: Sequence[Kind]
     vehicle_names: frozenset[str]
     skills: frozenset[str]
+    """The keys of those that vehicles have."""
 
 
 class Stops:
@@ -55,8 +57,8 @@ class Stops:
     def __init__(self, table: Table, plan: PlanOptions, context: Context) -> None:
         self.table = table
         self.source = table.source
-        self._plan = plan
-        self._context = context
+        self.plan = plan
+        self.context = context
         has_costs = context.has_costs
         table.keep_records(context.cost_names)
         table.drop_filtered_rows()
@@ -90,9 +92,8 @@ class Stops:
         n_loads = sum(DEMAND.rank(key) is not None for key in keys) + bool(stated.get("demand"))
         ships = "ship to" in stated or any(SHIP_TO.rank(key) is not None for key in keys)
         self._amount_is_shipped = ships and n_loads > 1
-        timed = [role for role in STOP_ROLES if role.name in TIMES_OF_DAY]
-        numbered = claim_numbered(self.table, timed, self._fits)
-        self.loads = Loads(self.table, self._context.capacities, stated)
+        numbered = claim_numbered(self.table, TIMED_ROLES, self._fits)
+        self.loads = Loads(self.table, self.context.capacities, stated)
         if self.loads.demands or len(self.loads.all) > 1:
             stated = {**stated, "demand": None}
         columns = claim(self.table, STOP_ROLES, numbered | stated, self._fits)
@@ -132,27 +133,25 @@ class Stops:
             is_money = any(own is not None and own.kind.startswith("money") for own in kinds)
             if is_money or (key == "amount" and self._amount_is_shipped):
                 return False
+        if role.name == "service" and column.holds_mostly(lambda cell: _LEVEL.match(str(cell))):
+            return column.may_hold_numbers
         is_listed = role.rank(column.heading) == 0 or role.lists(column.heading)
-        return is_listed or any(re.search(r"\d", str(cell)) for cell in column.sample)
+        return is_listed or column.may_hold_numbers
 
     def _names_skills(self, column: Column) -> bool:
-        named = {
-            name_key(n).rstrip(".")
-            for cell in column.sample
-            for n in LIST_SEPARATOR.split(str(cell))
-        }
-        return not named.isdisjoint(self._context.skills)
+        named = {skill_key(name) for cell in column.sample for name in skills_in(cell)}
+        return not named.isdisjoint(self.context.skills)
 
     def _fits_the_fleet(self, column: Column, role: Role) -> bool:
         """A column "driver" is a mere note, unless the vehicles are called so."""
-        known = self._context.vehicle_names
+        known = self.context.vehicle_names
         if role.name == "priority":
-            return self._plan.may_miss
+            return self.plan.may_miss
         if role.name == "needs":
             return self._names_skills(column) or (bool(known) and role.rank(column.heading) == 0)
         stems = {re.sub(r" ?\d+$", "", name_key(str(cell))) for cell in column.sample}
         is_named = not known.isdisjoint([*stems, *map(name_key, column.labels)])
-        has_several = bool(known) or self._plan.given.get("vehicles", 1) != 1
+        has_several = bool(known) or self.plan.given.get("vehicles", 1) != 1
         return is_named or (has_several and role.rank(column.heading) == 0)
 
     def labels(self, role: str) -> list[str]:
@@ -177,6 +176,9 @@ class Stops:
         demands = np.column_stack([load.amounts(load.demand, n) for load in loads])
         pickups = np.column_stack([load.amounts(load.pickup, n) for load in loads])
         shipments = self._shipments(demands)
+        if demands.any() and not (shipments or pickups.any()):
+            collected = collected_rows(self.table)
+            pickups[collected], demands[collected] = np.abs(demands[collected]), 0.0
         earlier = self._stops_named_in("after")
         kinds = 0 if len(loads) == 1 else slice(None)
         names = [load.kind.name for load in loads]
@@ -244,49 +246,6 @@ class Stops:
         labels = enumerate(self.labels(role))
         return [self.rows_in(self.columns[role], row) if label else [] for row, label in labels]
 
-    def check(self, depots: list[int]) -> None:
-        """Refuse the rules that would be lost."""
-        advice = "write what is picked up as a positive amount, under 'pickup' or with a 'ship to'"
-        demands = self.rules["demands"].reshape(len(self.table.rows), -1)
-        for load, amounts in zip(self.loads.used, demands.T):
-            for row in np.setdiff1d(np.flatnonzero(amounts < 0), depots):
-                load.columns[0].fault(row, "it is negative", advice)
-        days = {name_key(label) for label in self.labels("day")} - {""}
-        if len(days) > 1:
-            column = self.columns["day"]
-            cause = f"{column.title!r} has several days, {listing(sorted(days))}"
-            self.table.fault(f"{cause}, but a plan is for one; {leaving_out(column)}")
-        for cause in filter(None, map(self._why_not_ignored, self.table.unclaimed)):
-            self.table.fault(cause)
-        self._check_capacity_binds()
-
-    def _why_not_ignored(self, column: Column) -> str | None:
-        has_time_unit = column.unit is not None and column.unit.kind in ("time", "clock")
-        is_timed = column.holds_amounts and (has_time_unit or _LIKE_A_TIME.search(column.heading))
-        if (column.holds_times or is_timed) and not _TIMESTAMP.search(column.heading):
-            taken = {*self.columns, *(TIMES_OF_DAY if "window" in self.columns else ())}
-            roles = ["closes", "opens", "service"] if column.holds_times else ["service", "closes"]
-            if holds_windows(column):
-                roles = ["window"] * taken.isdisjoint(TIMES_OF_DAY)
-            ways = [f"pass {how_to_name(role, column)}; or " for role in roles if role not in taken]
-            remedies = "".join(ways) + leaving_out(column)
-            return f"{column.title!r} holds times, but has no role; {remedies}"
-        return None
-
-    def _check_capacity_binds(self) -> None:
-        given = self._plan.given
-        has_loads = bool({"amount", "demands", "shipments"} & {*self.columns, *given})
-        has_loads |= any(load.columns for load in self.loads.all)
-        is_empty = any(not column.sample for column in self.table.headed(DEMAND))
-        is_asked = any(column.role == OUTRANKED for column in self.table.headed(DEMAND))
-        if self._context.capacities and not (has_loads or is_empty or is_asked):
-            loads = [column for column in self.table.unclaimed if column.holds_amounts]
-            kinds = self._context.capacities
-            role = "demand" if len(kinds) == 1 else f"demand {kinds[0].name}"
-            ways = "".join(f"pass {how_to_name(role, column)}; or " for column in loads)
-            cause = "there is a capacity, but no column of demands"
-            self.table.fault(f"{cause}; {ways}give no capacity")
-
     def details(self) -> dict[str, dict[str, str]]:
         """By stop, its cells in the columns that have no role."""
         columns = [
@@ -297,7 +256,7 @@ class Stops:
         return {name: dict(zip(headings, texts)) for name, texts in by_stop}
 
     def finish(self) -> None:
-        self.table.refuse_faults()
+        self.table.refuse_errors()
         order = {role: k for k, role in enumerate([*_ROLE_NAMES[:2], "pickup", *_ROLE_NAMES[2:]])}
         roles = {
             own: re.sub(r" \d$|(?<=demand) .*|(?<=pickup) .*", "", own.role or "")
@@ -322,10 +281,10 @@ def time_unit_in(column: Column) -> Unit | None:
 
 
 def holds_windows(column: Column) -> bool:
-    def is_window(text: str) -> bool:
+    def is_window(cell: Cell) -> bool:
         try:
-            return not is_date(text) and any(windows_in(text)[0])
+            return not is_date(cell) and any(windows_in(str(cell))[0])
         except ValueError:
             return False
 
-    return 2 * sum(is_window(str(cell)) for cell in column.sample) > len(column.sample)
+    return column.holds_mostly(is_window)

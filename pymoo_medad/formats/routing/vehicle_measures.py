@@ -38,6 +38,7 @@ _MOST = {"max", "maximum", "maximal", "limit"}
 _WORKING = {*"work working duration shift route day time paid arbeitszeit".split()}
 _DRIVING = {"driving", "drive", "travel", "fahrzeit", "lenkzeit"}
 _LENGTH = {"distance", "range", "mileage", "reichweite"}
+_BOUNDED = {*_WORKING, *_DRIVING, *_LENGTH, *_COUNTED["stops"].split(), *UNITS} - {"m", "ft", "h"}
 
 
 class Clock(NamedTuple):
@@ -62,9 +63,7 @@ def is_rate(column: Column) -> bool:
     rate = _rate_in(column.heading)
     words = set(words_in(column.heading))
     is_other = words & {"speed", "capacity", "geschwindigkeit", *_MOST} or words == {"km", "h"}
-    return (
-        rate is not None and not is_other and any(re.search(r"\d", str(c)) for c in column.sample)
-    )
+    return rate is not None and not is_other and column.may_hold_numbers
 
 
 def is_limit(column: Column) -> bool:
@@ -72,15 +71,9 @@ def is_limit(column: Column) -> bool:
     words = set(words_in(column.heading))
     if words & {"range", "reichweite"} or (words <= {"hours", *_WORKING} and "hours" in words):
         return column.holds_amounts
-    bounded = {*_WORKING, *_DRIVING, *_LENGTH, *_COUNTED["stops"].split(), *UNITS} - {
-        "m",
-        "ft",
-        "h",
-    }
-    rest = set(words_in(re.sub("(?i)per.day", "", column.heading)))
-    return bool(words & _MOST and rest & bounded) and words.isdisjoint(
-        {"speed", "load", "capacity"}
-    )
+    rest = words_in(re.sub("(?i)per.day", "", column.heading))
+    is_other = words & {"speed", "load", "capacity"}
+    return bool(words & _MOST and _BOUNDED.intersection(rest) and not is_other)
 
 
 def durations_in(

@@ -8,10 +8,11 @@ import numpy as np
 
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.routing.loads import Kind, amounts_in, holds_loads, kind_in, kind_of
-from pymoo_medad.formats.routing.plan_data import PlanOptions
-from pymoo_medad.formats.routing.stops import LIST_SEPARATOR, Stops
+from pymoo_medad.formats.routing.plan_data import PlanOptions, Vehicles
+from pymoo_medad.formats.routing.skills import skill_key, skills_in
+from pymoo_medad.formats.routing.stops import Stops
 from pymoo_medad.formats.routing.vehicle_measures import is_limit, is_rate
-from pymoo_medad.formats.tables.cells import is_blank, yes_or_no
+from pymoo_medad.formats.tables.cells import Cell, is_blank, yes_or_no
 from pymoo_medad.formats.tables.grid import Grid, grid_of_records
 from pymoo_medad.formats.tables.records import Column, Table
 from pymoo_medad.formats.tables.roles import CAPACITY, DEMAND, VEHICLE_ROLES, Role, axes_in, keys_of
@@ -19,7 +20,7 @@ from pymoo_medad.formats.tables.schema import (
     claim,
     claim_numbered,
     claim_stated,
-    how_to_name,
+    giving_a_role,
     leaving_out,
 )
 from pymoo_medad.formats.words import counts_up, words_in
@@ -29,6 +30,12 @@ _LABEL, *_ROLES = VEHICLE_ROLES
 _BREAK_ROLES = [role for role in _ROLES if role.name.startswith("break")]
 _BREAK_WORDS = {"break", "breaks", "lunch", "pause", "rest"}
 _ANYWHERE = {"anywhere", "any", "open", "last stop", "no return"}
+_SHIFT_ROLES = ("shift", "shift start", "shift end")
+_ON = re.compile("ok|on|active|available|ready|working|in (service|use)|aktiv|verfugbar")
+_OFF = re.compile(
+    "off( road| duty)?|inactive|(un|not )available|out of (service|order)|broken( down)?|sold|sick"
+    "|(in )?(repair|workshop|garage|maintenance)|(on )?(holiday|leave)|inaktiv|werkstatt|defekt"
+)
 _MOST_COUNTED = 100  # a larger "number" names a vehicle
 _KM_PER_MILE = 1.609344
 
@@ -75,8 +82,8 @@ class VehicleTable:
         is_timed = column.holds_times or (column.holds_amounts and not names_places)
         if name in ("start", "end", "reloads"):
             return not is_timed or (name == "reloads" and column.holds_yes_or_no)
-        if name in ("shift start", "shift end", "reload time", "speed"):
-            return any(re.search(r"\d", str(cell)) for cell in column.sample)
+        if name in ("shift start", "shift end", "reload time", "speed", "max trips"):
+            return column.may_hold_numbers
         if name == "shift":
             return not column.holds_amounts
         if name == "count" and keys_of(column.heading)[0] == "number":
@@ -85,7 +92,10 @@ class VehicleTable:
         if name == "count":
             return column.holds_amounts or role.rank(column.heading) == 0
         if name == "available":
-            return column.holds_yes_or_no or column.holds_amounts
+            states = {_is_on(cell) for cell in column.sample} - {None}
+            if keys_of(column.heading)[0] == "status":  # which may be "leased" just as well
+                return False in states
+            return bool(states) or column.holds_yes_or_no or column.holds_amounts
         return name != "returns" or column.holds_yes_or_no
 
     def _claim_capacities(self, stop_kinds: set[str]) -> None:
@@ -123,8 +133,11 @@ class VehicleTable:
         """Returns the counts of the others."""
         counts = np.ones(len(self.table.rows))
         for column in filter(None, map(self.columns.get, ("count", "available"))):
-            if column.role == "available" and column.holds_yes_or_no:
-                counts *= [yes_or_no(cell) is not False for cell in column.cells]
+            if column.role == "available" and (column.holds_yes_or_no or not column.holds_amounts):
+                states = [_is_on(label) for label in column.texts()]
+                for row in np.flatnonzero([state is None for state in states]):
+                    column.fault(row, "it must be yes or no", leaving_out(column))
+                counts *= [state is not False for state in states]
                 continue
             numbers = amounts_in(column)
             counts = np.where(np.isnan(numbers), counts, numbers)
@@ -142,10 +155,8 @@ class VehicleTable:
 
     def _names(self) -> list[str | None]:
         """By preference from a column that tells all rows apart."""
-        free = self.table.unclaimed
-        ranked = [column for column in free if _LABEL.rank(column.heading) is not None]
-        ranked.sort(key=lambda column: _LABEL.rank(column.heading) or 0)
-        ranked += [own for own in free if own.index == 0 and not own.holds_times]
+        ranked = self.table.candidates(_LABEL)
+        ranked += [own for own in self.table.unclaimed if own.index == 0 and not own.holds_times]
         telling = [
             c for c in ranked if len({*c.labels}) == len(c.labels) and not counts_up(c.labels)
         ]
@@ -158,7 +169,8 @@ class VehicleTable:
 
     def _skills(self) -> list[list[str]]:
         """A column of yes and no is one skill."""
-        skills = [names_in(self.columns.get("skills"), row) for row in range(len(self.names))]
+        listed = self.columns.get("skills")
+        skills = [*map(skills_in, listed.cells if listed else [""] * len(self.names))]
         self.flags = [column for column in self.table.unclaimed if column.holds_yes_or_no]
         for column in self.flags:
             for own, cell in zip(skills, column.cells):
@@ -167,8 +179,9 @@ class VehicleTable:
 
     @property
     def known_skills(self) -> frozenset[str]:
-        flags = (name_key(column.heading) for column in self.flags)
-        return frozenset([*flags, *(skill for own in self.skills for skill in own)])
+        """Their keys."""
+        flags = [column.heading for column in self.flags]
+        return frozenset(skill_key(skill) for own in (flags, *self.skills) for skill in own)
 
     # Places
 
@@ -196,7 +209,7 @@ class VehicleTable:
         homes = grid_of_records(self.table.source, list(records.values()))
         return homes._replace(delimiter=self.table.grid.delimiter)
 
-    def vehicles(self, stops: Stops) -> list[dict[str, Any]]:
+    def vehicles(self, stops: Stops) -> Vehicles:
         """With all that needs no costs and no clock. `reloads=True` is for the start."""
         vehicles = []
         for row, (name, count, skills) in enumerate(zip(self.names, self._counts, self.skills)):
@@ -204,6 +217,8 @@ class VehicleTable:
             for role in ("start", "end", "reloads", "returns"):
                 own |= self._ends(stops, role, row)
             vehicles.append(own)
+        if column := self.columns.get("max trips"):
+            _limit_trips(vehicles, column, bool(self._plan.reload))
         return vehicles
 
     def _ends(self, stops: Stops, role: str, row: int) -> dict[str, Any]:
@@ -243,23 +258,29 @@ class VehicleTable:
     def finish(self) -> None:
         """Refuse the rules that would be lost."""
         for column in (own for own in self.table.unclaimed if own.holds_times):
-            roles = [
-                own for own in ("shift", "shift start", "shift end") if own not in self.columns
-            ]
-            ways = "".join(f"pass {how_to_name(role, column)}; or " for role in roles)
-            self.table.fault(
-                f"{column.title!r} holds times, but has no role; {ways}{leaving_out(column)}"
-            )
+            roles = (own for own in _SHIFT_ROLES if own not in self.columns)
+            remedies = giving_a_role(column, roles)
+            self.table.fault(f"{column.title!r} holds times, but has no role; {remedies}")
+        self.table.refuse_errors()
         self.table.finish()
 
 
-def names_in(column: Column | None, row: int) -> list[str]:
-    """The skills in a cell."""
-    cell = "" if column is None else column.table.rows[row].cell(column.index)
-    if is_blank(cell) or name_key(str(cell)) == "no":
-        return []
-    parts = LIST_SEPARATOR.split(re.sub(r"[/+&]| and ", ",", str(cell)))
-    return [name_key(part).rstrip(".") for part in parts if part.strip(". ")]
+def _is_on(cell: Cell) -> bool | None:
+    """None, if it is unclear. A blank takes no vehicle out."""
+    word = " ".join(words_in(str(cell)))
+    if _OFF.fullmatch(word):
+        return False
+    return True if is_blank(cell) or _ON.fullmatch(word) else yes_or_no(cell)
+
+
+def _limit_trips(vehicles: Vehicles, column: Column, all_reload: bool) -> None:
+    """A vehicle makes one trip, or any number."""
+    for row, (own, most) in enumerate(zip(vehicles, amounts_in(column))):
+        if most == 1 and not all_reload:
+            own["reloads"] = ()
+        elif np.isfinite(most):
+            cause = "a vehicle makes one trip, or with 'reloads' any number"
+            column.fault(row, cause, leaving_out(column))
 
 
 def _role_by_words(column: Column) -> str | None:
@@ -274,9 +295,5 @@ def _side_of(column: Column) -> str:
 
 def load_kinds_of(table: Table) -> set[str]:
     """Those that the stops' headings may name."""
-    return {kind_in(column.heading).key for column in table.columns if holds_loads(column)} - {
-        "",
-        "id",
-        "x",
-        "y",
-    }
+    keys = {kind_in(column.heading).key for column in table.columns if holds_loads(column)}
+    return keys - {"", "id", "x", "y"}

@@ -20,8 +20,9 @@ NUMBER = {
 INFINITY = re.compile(r"(?i)\+?(inf|infinity|∞)")
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none"}
 _ERROR = re.compile(r"#(N/[AD]|NV|BEZUG|[A-Z¡¿/0_]{3,12}[!?]|#{2,})|Err:[0-9]{3}")
-_YES = "yes y true 1 x ✓ ja oui si sí".split()
-_NO = "no n false 0 nein non".split()
+UNLIMITED = re.compile(r"(?i)unlimited|no limit|unbegrenzt|illimitée?|ilimitad[ao]")
+YES = "yes y true 1 x ✓ ✔ ja oui si sí wahr vrai".split()
+NO = "no n false 0 nein non falsch faux".split()
 _LARGEST_WHOLE = 1e300
 
 
@@ -66,7 +67,7 @@ def is_no_cost(cell: Cell) -> bool:
 def yes_or_no(cell: Cell) -> bool | None:
     """None, if it is neither."""
     word = str(cell).casefold()
-    return word in _YES if word in (*_YES, *_NO) else None
+    return word in YES if word in (*YES, *NO) else None
 
 
 def error_in(cell: Cell) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 from pymoo_medad._checks import name_key
 from pymoo_medad.formats.cost_data import CostData, CostTable, Places, check_size
 from pymoo_medad.formats.options import option
-from pymoo_medad.formats.tables.cells import error_in, is_blank, is_number
+from pymoo_medad.formats.tables.cells import NO, YES, error_in, is_blank, is_number
 from pymoo_medad.formats.tables.numbers import BLANKS_CLOSE, blanks_close_roads
 from pymoo_medad.formats.tables.quantities import is_amount
 from pymoo_medad.formats.tables.records import Column, Table
@@ -15,8 +15,6 @@ from pymoo_medad.formats.tables.roles import FROM, NAME, TO, Role, axes_in, is_k
 from pymoo_medad.formats.words import counts_up, words_in
 
 _LEAST_SHARED = 1 / 3  # of the places, that stand in both columns of a list of edges
-_YES = "yes y true t 1 x ja oui si sí"
-_NO = "no n false f 0 nein non"
 # What a cell can say of its road
 _STATES = {
     "forward": "oneway forward forwards einbahn",
@@ -83,9 +81,10 @@ def _states(table: Table) -> list[set[str]]:
             if role.rank(column.heading) is None or (not if_yes and not _has_states(column, spelt)):
                 continue
             column.role = role.name
-            known = spelt | dict.fromkeys(_YES.split(), if_yes) | dict.fromkeys(_NO.split(), if_no)
+            known = spelt | dict.fromkeys([*YES, "t"], if_yes) | dict.fromkeys([*NO, "f"], if_no)
             for row, label in enumerate(column.texts()):
                 word = "reverse" if label == "-1" else "".join(words_in(label))  # OpenStreetMap's
+                word = word or label
                 states[row].add(if_no if is_blank(label) else known.get(word, ""))
                 if not is_blank(label) and not known.get(word):
                     column.fault(row, f"{label!r} is not yes, no, one-way, both, open or closed")

@@ -15,6 +15,7 @@ from pymoo_medad.formats.tables.cells import (
     NUMBER,
     OTHER_MARK,
     SIGNS,
+    UNLIMITED,
     Cell,
     error_in,
     is_blank,
@@ -83,7 +84,7 @@ def _parse(cell: Cell, mark: str) -> float:
         return float(text)
     if NUMBER[mark].fullmatch(text):
         return float(re.sub(f"[{OTHER_MARK[mark]} ']", "", text).replace(",", "."))
-    if INFINITY.fullmatch(text):
+    if INFINITY.fullmatch(text) or UNLIMITED.fullmatch(text):
         return np.inf
     hint = f" with the decimal mark {mark!r}, which those around it have" if is_number(text) else ""
     raise ValueError(f"{str(cell)[:40]!r} is not a number{hint}")

@@ -19,7 +19,6 @@ from pymoo_medad.formats.tables.roles import (
     NOTE,
     NUMBER,
     POSITION,
-    Role,
     axes_in,
     is_known,
 )
@@ -226,10 +225,7 @@ def _naming_columns(table: Table) -> list[Column]:
     if len(columns := table.source.options.place_columns or []) == 1 and not stated:
         stated = [table.chosen("place_columns", columns[0])]
     free = table.unclaimed
-
-    def headed(role: Role) -> list[Column]:
-        ranks = {column: role.rank(column.heading) for column in free}
-        return sorted((c for c in free if ranks[c] is not None), key=lambda c: ranks[c] or 0)
+    headed = table.candidates
 
     def is_distinct(column: Column) -> bool:
         return len(set(map(name_key, column.labels)) - {""}) == len(table.rows)

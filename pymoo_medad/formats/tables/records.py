@@ -1,7 +1,7 @@
 """A table with one record in each row: its header, its columns, and the rows that are none."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from pymoo_medad.formats.units import Unit, unit_in
 
 MOST_COLUMNS = 200  # a wider table is a matrix
 _SNIFFED_ROWS = 50
+_UNREAD = (None, "ignore", "outranked")
 
 
 class Column:
@@ -53,18 +54,27 @@ class Column:
         """The first cells that hold something."""
         return [cell for cell in self.cells if not is_blank(cell)][:_SNIFFED_ROWS]
 
+    def holds_mostly(self, is_of_the_kind: Callable[[Cell], object]) -> bool:
+        """A formula's error is of no kind, and must not cost the column its role."""
+        sound = [cell for cell in self.sample if not error_in(cell)]
+        return 2 * sum(bool(is_of_the_kind(cell)) for cell in sound) > len(sound)
+
     @property
     def holds_amounts(self) -> bool:
-        return 2 * sum(map(is_amount, self.sample)) > len(self.sample)
+        return self.holds_mostly(is_amount)
 
     @property
     def holds_times(self) -> bool:
-        """Whether most of its cells are clock times, or windows of them."""
-        return 2 * sum(map(has_clock_time, self.sample)) > len(self.sample)
+        """Clock times, or windows of them."""
+        return self.holds_mostly(has_clock_time)
 
     @property
     def holds_yes_or_no(self) -> bool:
-        return all(yes_or_no(cell) is not None for cell in self.sample)
+        return all(yes_or_no(cell) is not None or error_in(cell) for cell in self.sample)
+
+    @property
+    def may_hold_numbers(self) -> bool:
+        return any(re.search(r"\d", str(cell)) or error_in(cell) for cell in self.sample)
 
     def texts(self) -> list[str]:
         """The labels, of which none may be a spreadsheet's error."""
@@ -191,6 +201,11 @@ class Table:
         """The columns whose headings fit any of the roles."""
         return [c for c in self.columns if any(role.rank(c.heading) is not None for role in roles)]
 
+    def candidates(self, role: Role) -> list[Column]:
+        """The unclaimed among them, with the surest heading first."""
+        fitting = [column for column in self.headed(role) if column in self.unclaimed]
+        return sorted(fitting, key=lambda column: role.rank(column.heading) or 0)
+
     @property
     def n_axes(self) -> int:
         return sum(len(axes_in(column.heading)[0]) for column in self.columns)
@@ -212,11 +227,18 @@ class Table:
     def refuse_faults(self) -> None:
         self.source.refuse(self._faults, filter(None, self._advice))
 
+    def refuse_errors(self) -> None:
+        """Those of formulas, in all columns that have a role."""
+        for column in self.columns:
+            if column.role not in _UNREAD:
+                column.texts()
+        self.refuse_faults()
+
     def finish(self, fate: str = "") -> None:
         """Raise all faults, or else list what was not read."""
         self.refuse_faults()
         self.grid.ignore("titles, notes and totals", self.above + self.outside)
-        unread = [own for own in self.columns if own.role in (None, "ignore", "outranked")]
+        unread = [own for own in self.columns if own.role in _UNREAD]
         self.source.ignore("columns", [column.title for column in unread if column.sample], fate)
 
 

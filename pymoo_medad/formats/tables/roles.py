@@ -165,7 +165,7 @@ VEHICLE_ROLES = (
         "kennzeichen id vehicleid type kind model description",
     ),
     Role("count", "number quantity qty howmany vehicles anzahl numavailable", "count", _VEHICLE),
-    Role("available", "active inuse use inservice working today verfugbar"),
+    Role("available", "active inuse use inservice working today verfugbar status"),
     Role(
         "start",
         "from origin home base yard standort depart",
@@ -188,6 +188,7 @@ VEHICLE_ROLES = (
     Role("skills", "skill equipment feature capabilitie has ausstattung competence"),
     Role("reloads", "mayreload canreload nachladen", "reload refill", _DEPOT),
     Role("reload time", "reload reloadduration reloadingtime refilltime turnaround turnaroundtime"),
+    Role("max trips", "maximumtrip maxtour triplimit"),
     Role("speed", "kmh kph mph geschwindigkeit vitesse", "speed", "average avg kmh kph mph"),
     Role("profile", "mode travelmode routingprofile"),
 )

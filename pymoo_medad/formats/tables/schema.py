@@ -1,7 +1,7 @@
 """Giving each column of a table at most one of some declared roles."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from pymoo_medad import _checks
@@ -20,6 +20,12 @@ def how_to_name(role: str, column: Column) -> str:
 
 def leaving_out(column: Column) -> str:
     return f"to leave the column out, pass {how_to_name(IGNORE, column)}"
+
+
+def giving_a_role(column: Column, roles: Iterable[str]) -> str:
+    """A remedy for each role, and one for none."""
+    ways = [f"pass {how_to_name(role, column)}" for role in roles]
+    return "; or ".join([*ways, leaving_out(column)])
 
 
 def role_key(given: object) -> str:

@@ -25,8 +25,8 @@ _FILTER = re.compile(rb"<(\w+:)?filterColumn")
 
 def read_sheets(source: Source) -> list[Grid]:
     """The visible sheets that hold something."""
-    if not source.data.startswith(MAGIC[0]):
-        raise source.error("old .xls and encrypted workbooks are not supported; save it as .xlsx")
+    if not source.data.startswith(MAGIC[0]) or b"opendocument" in source.data[:100]:
+        raise source.error(".ods, old .xls and encrypted workbooks are not read; save it as .xlsx")
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it cannot keep
