@@ -151,14 +151,39 @@ def second_leg(route):
     return sorted(route.legs[0])[1]
 
 
-def compiling(arguments):
+def tariff(route):
+    into = np.concatenate((np.zeros(1), route.legs[0]))
+    return np.where(np.clip(into, 1, 9) > 3, route.arrival, 0.0).sum()
+
+
+def fullest(route):
+    return route.loads.sum(axis=1).max()
+
+
+def stepped(route):
+    return np.select([route.arrival > 90, route.arrival > 30], [5.0, 1.0], 0.0).sum()
+
+
+def curved(route):
+    return np.interp(route.arrival, [0.0, 60.0, 240.0], [0.0, 1.0, 9.0]).sum()
+
+
+def seconds_to_compile(function):
     keywords = cases.keywords_of("cases/latency-CMT1.json.gz")
-    usual = arrivals, waiting, load_distance, delay_for(np.zeros(51))
-    for function in (*usual, shifted_legs, late_arrival, longest_legs, idle_or_not, second_leg):
-        problem = cases.problem_of(keywords | {"route_measures": {"latency": function}})
-        began = time.time()
-        problem.evaluate(np.arange(problem.n_var))
-        print(f"| {function.__name__} | {time.time() - began:.2f} |")
+    warnings.simplefilter("error")  # one that is not compiled must not pass for quick
+    problem = cases.problem_of(keywords | {"route_measures": {"latency": function}})
+    began = time.time()
+    problem.evaluate(np.arange(problem.n_var))
+    return time.time() - began
+
+
+def compiling(arguments):
+    """Each function gets a new process, or it would find numpy's parts compiled by the others."""
+    usual = arrivals, waiting, load_distance, shifted_legs, late_arrival, longest_legs
+    for function in (*usual, idle_or_not, second_leg, tariff, fullest, stepped, curved):
+        with ProcessPoolExecutor(1) as process:
+            seconds = process.submit(seconds_to_compile, function).result()
+        print(f"| {function.__name__} | {seconds:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from pymoo_medad.problems.routing.written import quick_numpy as quick
 from pymoo_medad.problems.routing.written.compiling import compiled
+from pymoo_medad.problems.routing.written.terse_errors import terse_errors
 
 
 @numba.njit
@@ -38,6 +39,49 @@ def test_they_give_what_numpy_does(numbers, share):
     assert found[0][:known].tolist() == expected[0][:known].tolist()
     for own, true in zip(found[1:], expected[1:], strict=True):
         np.testing.assert_allclose(own, true, atol=1e-12)
+
+
+@numba.njit
+def by_choosing(values, bins):
+    is_high = values > 3
+    return (
+        quick.where(is_high, values, 0),
+        quick.where(is_high, 1, 2),
+        quick.where(is_high, values > 9, False),
+        quick.select([values > 9, is_high], [values, -values], 7),
+        quick.isclose(values, values[::-1] + 1e-6),
+        quick.digitize(values, bins),
+        quick.digitize(values, bins[::-1].copy()),
+        quick.interp(values, bins, [0, 6, 8, 3]),
+        quick.interp(values[0], bins, bins),
+    )
+
+
+@given(st.lists(st.sampled_from([*range(-2, 12), 0.5, np.inf, np.nan]), min_size=1, max_size=12))
+def test_their_choices_have_numpys_values_and_types(numbers):
+    values, bins = np.array(numbers, dtype=float), np.array([0.0, 3.0, 3.0, 8.0])
+    is_high = values > 3
+    expected = (
+        np.where(is_high, values, 0),
+        np.where(is_high, 1, 2),
+        np.where(is_high, values > 9, False),
+        np.select([values > 9, is_high], [values, -values], 7),
+        np.isclose(values, values[::-1] + 1e-6),
+        np.digitize(values, bins),
+        np.digitize(values, bins[::-1]),
+        np.interp(values, bins, [0, 6, 8, 3]),
+        np.interp(values[0], bins, bins),
+    )
+    for own, true in zip(by_choosing(values, bins), expected, strict=True):
+        np.testing.assert_array_equal(own, true, strict=True)
+
+
+def test_an_axis_is_still_checked():
+    with terse_errors():
+        total = numba.njit(lambda table, axis: table.sum(axis=axis))
+        assert total(np.eye(3)[:2], -1).tolist() == [1, 1]
+    with pytest.raises(ValueError, match="out of bounds"):
+        total(np.eye(3)[:2], 2)
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@
 import linecache
 import re
 import warnings
+from contextlib import nullcontext
 from functools import cache
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -15,10 +16,10 @@ from pymoo_medad._jit.calling import SIGNATURE
 from pymoo_medad.problems.routing.written.quick_numpy import (
     checked_jit,
     quick_numpy,
-    quick_slices,
     sorted_list,
 )
 from pymoo_medad.problems.routing.written.snapshots import Function, codes_in, rebound
+from pymoo_medad.problems.routing.written.terse_errors import terse_errors
 from pymoo_medad.problems.routing.written.views import Fields, fields_in, frame_size
 
 _REAL = (types.Integer, types.Float, types.Boolean)
@@ -119,7 +120,7 @@ def _compiled_with(numpy: ModuleType, function: Function, n_tables: int, n_loads
     if unchecked := words & _UNCHECKED:
         raise UncompilableError(f"numba would check no indices in {min(unchecked)!r}")
     try:
-        with warnings.catch_warnings(), quick_slices():
+        with warnings.catch_warnings(), nullcontext() if numpy is np else terse_errors():
             warnings.simplefilter("ignore", numba.NumbaWarning)
             code = _machine_code(own, n_tables, n_loads)
     except Exception as error:  # numba has many kinds for what it does not support
