@@ -1,5 +1,6 @@
 """One plan by the names of its vehicles and places: a table, or VROOM's steps."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -38,7 +39,7 @@ def _from_table(grid: Grid) -> Itinerary | None:
     """An empty cell has the vehicle of the row above."""
     text = str if grid.source.title else unguarded
     for start, header in enumerate(grid.rows[:MAX_TITLE_ROWS]):
-        headings = [name_key(str(cell)) for cell in header.cells]
+        headings = [re.sub("[ _]name$", "", name_key(str(cell))) for cell in header.cells]
         who, where, what = (
             next((headings.index(own) for own in spellings if own in headings), None)
             for spellings in (_VEHICLE, _PLACE, ["task"])
