@@ -231,3 +231,10 @@ def test_the_drivers_page_on_a_phone(browser):
     page.get_by_role("link", name="<i>Van 2").click()
     assert page.locator("li.stop:visible").count() == 51
     page.close()
+
+
+def test_a_plan_to_check_may_head_its_columns_with_name(capsys):
+    Path("line.csv").write_text("name,x,y\nDepot,0,0\nAsh,3,0\nElm,3,4\n")
+    Path("mine.csv").write_text("Vehicle name;Stop_Name\n1;Ash\n1;Elm\n")
+    assert run("plan", "line.csv", "--check", "mine.csv") == 0
+    assert "mine.csv: distance 12" in capsys.readouterr().out

@@ -4,6 +4,7 @@ import datetime
 import json
 import logging
 import warnings
+import zipfile
 from contextlib import suppress
 
 import numpy as np
@@ -233,4 +234,11 @@ def test_words_that_would_change_the_plan_are_no_notes(read, table, told):
 def test_a_first_row_with_a_pickup_is_no_depot(write):
     path = write("name,x,y,pickup\nAsh,1,0,4\nElm,0,1,3\nOak,1,1,2")
     with pytest.raises(ValueError, match="would be the depot, but it has an order"):
+        MOVRP.from_files(path)
+
+
+def test_an_ods_workbook_is_refused_with_the_way_out(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "day.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    with pytest.raises(ValueError, match="save it as .xlsx"):
         MOVRP.from_files(path)

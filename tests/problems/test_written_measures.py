@@ -17,8 +17,14 @@ from pymoo_medad import MEDAD, MOVRP, MemeticMEDAD, load_front, random_movrp, re
 from pymoo_medad.experiments import run_study
 from pymoo_medad.problems.routing.movrp import instance_of
 from pymoo_medad.search.routing import annealing
+from pymoo_medad.search.routing.parameters import MoveParameters
 from tests.fleets import Oracle, fleets, possible_problem
-from tests.search.test_routing import NeverEnumerating, assert_front_of_oracle
+from tests.search.test_routing import (
+    NeverEnumerating,
+    assert_front_of_oracle,
+    first_episode,
+    new_plan,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:No feasible plan")
 in_python = pytest.mark.filterwarnings("ignore:the measure .* runs as plain Python")
@@ -278,3 +284,28 @@ def test_a_study_runs_again_only_when_a_function_has_changed(tmp_path):
     briefly(used)
     assert study(used).seconds == first.seconds
     assert study(scaled(100.0)).F[:, 1].min() > 50 * first.F[:, 1].min()
+
+
+def is_misplaced(allowed, route):
+    """Stop 1 may only follow some places."""
+    return sum(b == 1 and a not in allowed for a, b in zip(route.places, route.places[1:]))
+
+
+@in_python
+@pytest.mark.parametrize("seed", range(5))
+def test_under_a_limit_an_insertion_is_the_cheapest_that_keeps_it(seed):
+    rng = np.random.default_rng(seed)
+    km = rng.integers(100, 200, (40, 40))
+    route = rng.permutation(range(2, 40)).tolist()
+    detours = {a: km[a, 1] + km[1, b] - km[a, b] for a, b in zip([0, *route], [*route, 0])}
+    dearest = sorted(detours, key=detours.get)[-3:]  # which no shortlist would have
+    own = {"own": functools.partial(is_misplaced, dearest)}
+    problem = MOVRP({"km": km}, ["km"], route_measures=own, limits={"longest own": 0})
+    episode, space, report = first_episode(problem, seed)
+    episode.terms["penalty"] *= 1e6
+    x = np.array([0, *route, 0], dtype=np.uint16)
+    plan = new_plan(problem, episode, space, seed)
+    cooling, tuning = annealing.Cooling(0, 1.0, 1.0), MoveParameters(blink_rate=0.0)
+    annealing.anneal(space, plan, x, episode.guide, cooling, tuning, report)
+    before = x[x.tolist().index(1) - 1]
+    assert before in dearest and detours[before] == detours[dearest[0]]

@@ -22,6 +22,7 @@ from pymoo_medad.search.routing.reloads import shift_reload
 from pymoo_medad.search.routing.reporting import Report, offer
 from pymoo_medad.search.routing.ruin import random_stop, ruin, set_waiting
 from pymoo_medad.search.routing.segments import move_segment
+from pymoo_medad.search.routing.shortlist import needs_shortlist
 from pymoo_medad.search.routing.space import SearchSpace
 from pymoo_medad.search.routing.terms import adapt_penalties, cost_of, keeps_caps, tally
 
@@ -76,7 +77,7 @@ def _judge(
 def _budget(space: SearchSpace, plan: Plan, tallies: np.ndarray, most: float) -> float:
     """What the insertions may cost, if each is sure to raise the cost."""
     has_gains = space.has_optional_stops or plan.tariffs[0].per_visit < 0
-    has_gains |= len(plan.shortlist) > 0
+    has_gains |= needs_shortlist(space, plan)
     if has_gains or allows_absences(plan) or plan.sums[DISORDER] > 0:
         return np.inf
     tally(space, plan, tallies[_CANDIDATE])

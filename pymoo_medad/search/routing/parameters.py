@@ -148,6 +148,8 @@ class RoutingParameters:
     iterations_at_total_end: int = 8000
     share_completed_at_total_end: float = 0.0
     iterations_at_other_end: int = 4000
+    most_other_ends: int = 2
+    """Any more share the iterations of so many, or the total's end would fall behind."""
     n_middle_annealers: int = 2
     iterations_in_middle: int = 2000
     n_polished: int = 8

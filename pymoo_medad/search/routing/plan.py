@@ -118,6 +118,16 @@ def active_terms(terms: np.ndarray) -> np.ndarray:
     return np.asarray((terms["weight"] > 0) | (terms["cap"] < np.inf)).reshape(-1, N_AGGREGATES)
 
 
+def _priced_measures(space: SearchSpace, terms: np.ndarray) -> np.ndarray:
+    """Without the user's functions that no term needs. A rate may need any of them."""
+    written = space.network.written
+    functions = written.first + np.arange(len(written.functions))
+    is_active = active_terms(terms).sum(axis=1) > 0
+    if is_active[np.setdiff1d(space.unforeseen, functions)].any():
+        return space.measures
+    return np.setdiff1d(space.measures, functions[~is_active[functions]])
+
+
 def empty_plan(
     space: SearchSpace,
     terms: np.ndarray,
@@ -161,7 +171,7 @@ def empty_plan(
         rooms=np.zeros((len(kinds), n_loads)),
         pinned=pinned,
         walker=new_walker(network, space.measures, len(nodes)),
-        trial=new_walker(network, space.measures),
+        trial=new_walker(network, _priced_measures(space, terms)),
         terms=terms,
         tariffs=tariffs,
         values=np.zeros((len(kinds), n_measures)),

@@ -158,11 +158,12 @@ def price_in_full(
     node = plan.nodes[insertion.after if is_single else insertion.second_after]
     route = node.route
     vehicle = plan.routes[route].vehicle
+    is_listed = plan.counts[0].most_tried > 0
     expect_as_is(space, plan, route)
     totals[VEHICLES] = 1.0
     for table in space.tables:
         totals[length(table)] += extra_length(space, plan, table, insertion)
-    for k in range(len(plan.slopes)):
+    for k in range(len(plan.slopes) if is_listed else 0):
         extra = totals[length(space.guide)] - plan.routes[route].length
         totals[network.written.first + k] += plan.slopes[k] * extra
     for kind in range(len(plan.peaks)):
@@ -185,10 +186,10 @@ def price_in_full(
     derive(network, vehicle, totals)
     price = price_of_route(space, plan, route, totals)
 
-    if price < enough and plan.counts[0].most_tried > 0:
+    if price < enough and is_listed:
         return put_on_shortlist(plan, insertion, price)
     is_exact = is_single or not (space.has_reloads or plan.walker.is_wanted[WORK])
-    if price < enough and (space.needs_trials or not is_exact):
+    if price < enough and (space.needs_trials or len(plan.shortlist) > 0 or not is_exact):
         return walked_price(space, plan, route, vehicle, insertion)
     return price
 

@@ -14,6 +14,7 @@ from pymoo_medad.search.routing.plan import Plan, insert, is_stop, is_visit, rem
 from pymoo_medad.search.routing.positions import best_of_shortlist, best_position
 from pymoo_medad.search.routing.refreshing import refresh, refresh_touched
 from pymoo_medad.search.routing.reloads import free_reload
+from pymoo_medad.search.routing.shortlist import needs_shortlist
 from pymoo_medad.search.routing.space import SearchSpace
 from pymoo_medad.search.routing.terms import charge
 
@@ -94,14 +95,15 @@ def _node_for(space: SearchSpace, plan: Plan, visit: int) -> int:
 def _place(space: SearchSpace, plan: Plan, tuning: MoveParameters, stop: int, most: float) -> float:
     """Insert a stop, and any partner, if that costs less than `most`. Returns the price."""
     ties = space.ties
-    enough = np.inf if len(plan.shortlist) > 0 else most
+    is_listed = plan.counts[0].most_tried > 0
+    enough = np.inf if is_listed else most
     if ties.partner[stop] == NONE:
         offer = best_position(space, plan, tuning, stop, enough)
     else:
         has_ancestor = ties.ancestors.first[stop] < ties.ancestors.first[stop + 1]
         stop = ties.partner[stop] if has_ancestor else stop
         offer = best_pair_position(space, plan, tuning, stop, enough)
-    if len(plan.shortlist) > 0:
+    if is_listed:
         offer = best_of_shortlist(space, plan, stop, most)
     first, after, second, second_after = offer.insertion
     if first == NONE:
@@ -146,9 +148,10 @@ def recreate(space: SearchSpace, plan: Plan, tuning: MoveParameters, budget: flo
     """Gives up, and returns False, once the insertions would cost more than a finite budget."""
     counts = plan.counts[0]
     _sort_waiting(space, plan)
+    most_tried = 0
     if len(plan.shortlist) > 0:
         count = tuning.fewest_tried * tuning.range_of_tried ** uniform(plan.random, 0)
-        counts.most_tried = min(int(count), len(plan.shortlist) - 1)
+        most_tried = min(int(count), len(plan.shortlist) - 1)
     optimism = 1.0
     n_forced = 0
     if space.has_optional_stops:
@@ -159,6 +162,7 @@ def recreate(space: SearchSpace, plan: Plan, tuning: MoveParameters, budget: flo
         plan.is_waiting[stop] = False
         if plan.nodes[stop].route == NONE and budget > -np.inf:
             most = np.inf if k < n_forced else optimism * _worth(space, plan, stop)
+            counts.most_tried = most_tried if needs_shortlist(space, plan) else 0
             price = _place(space, plan, tuning, stop, min(most, budget))
             budget -= price if budget < np.inf else 0.0
     counts.waiting = 0

@@ -65,9 +65,11 @@ class RoutingSearch:
     def _new_annealers(self) -> list[Annealer]:
         tuning = self._parameters
         annealers = []
-        for end, objective in enumerate(self._instance.objectives):
-            is_total = self._instance.grows_with_the_way(objective)
-            share = tuning.iterations_at_total_end if is_total else tuning.iterations_at_other_end
+        are_totals = [*map(self._instance.grows_with_the_way, self._instance.objectives)]
+        crowding = max(are_totals.count(False) / tuning.most_other_ends, 1)
+        at_other_end = math.ceil(tuning.iterations_at_other_end / crowding)
+        for end, is_total in enumerate(are_totals):
+            share = tuning.iterations_at_total_end if is_total else at_other_end
             annealers.append(Annealer(end, self._scaled(share)))
         if len(annealers) == 1:
             return [*annealers, Annealer(0, annealers[0].n_iterations)]
