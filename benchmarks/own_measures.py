@@ -151,6 +151,13 @@ def second_leg(route):
     return sorted(route.legs[0])[1]
 
 
+CLOSES = np.zeros(51)
+
+
+def delay(route):
+    return max((route.start - CLOSES[route.places]).max(), 0.0)
+
+
 def tariff(route):
     into = np.concatenate((np.zeros(1), route.legs[0]))
     return np.where(np.clip(into, 1, 9) > 3, route.arrival, 0.0).sum()
@@ -179,7 +186,7 @@ def seconds_to_compile(function):
 
 def compiling(arguments):
     """Each function gets a new process, or it would find numpy's parts compiled by the others."""
-    usual = arrivals, waiting, load_distance, shifted_legs, late_arrival, longest_legs
+    usual = arrivals, waiting, load_distance, delay, shifted_legs, late_arrival, longest_legs
     for function in (*usual, idle_or_not, second_leg, tariff, fullest, stepped, curved):
         with ProcessPoolExecutor(1) as process:
             seconds = process.submit(seconds_to_compile, function).result()

@@ -33,9 +33,9 @@ def note_lost_rules(stops: Stops, depots: list[int]) -> None:
         column = stops.columns["day"]
         cause = f"{column.title!r} has several days, {listing(sorted(days))}"
         stops.table.fault(f"{cause}, but a plan is for one; {leaving_out(column)}")
-    for cause in filter(None, (_why_not_ignored(stops, own) for own in stops.table.unclaimed)):
-        stops.table.fault(cause)
     for column in stops.table.unclaimed:
+        if reason := _why_not_ignored(stops, column):
+            stops.table.fault(reason)
         is_flag = _CANCELLED.match(column.heading) is not None
         says_so = yes_or_no if is_flag else _CANCELLED.fullmatch
         for row in np.flatnonzero([bool(says_so(label)) for label in column.labels]):
@@ -53,7 +53,7 @@ def _why_not_ignored(stops: Stops, column: Column) -> str | None:
             roles = ["window"] * taken.isdisjoint(TIMES_OF_DAY)
         remedies = giving_a_role(column, (role for role in roles if role not in taken))
         return f"{column.title!r} holds times, but has no role; {remedies}"
-    is_headed_so = column in stops.table.headed(*TIMED_ROLES)
+    is_headed_so = any(role.rank(column.heading) is not None for role in TIMED_ROLES)
     if is_headed_so and any(map(_PART_OF_DAY.fullmatch, column.labels)):
         cause = f"{column.title!r} has parts of the day; write them as in '8:00 - 12:00'"
         return f"{cause}; or {leaving_out(column)}"

@@ -225,24 +225,24 @@ def _naming_columns(table: Table) -> list[Column]:
     if len(columns := table.source.options.place_columns or []) == 1 and not stated:
         stated = [table.chosen("place_columns", columns[0])]
     free = table.unclaimed
-    headed = table.candidates
+    names, numbers, addresses = map(table.candidates, (NAME, NUMBER, ADDRESS))
 
     def is_distinct(column: Column) -> bool:
         return len(set(map(name_key, column.labels)) - {""}) == len(table.rows)
 
     last = max((c.index for c in table.columns if c.role == "position"), default=0)
-    spoken_for = [c for role in (NOTE, KIND, NUMBER, ADDRESS) for c in headed(role)]
+    spoken_for = [*table.candidates(NOTE), *table.candidates(KIND), *numbers, *addresses]
     worded = [c for c in free if any(map(_is_like_a_name, c.sample)) and not c.holds_times]
     worded = [column for column in worded if column not in spoken_for]
     leading = [column for column in worded if column.index <= last]
     first = [c for c in free if c.index == 0 and is_distinct(c) and "".join(c.labels).isdecimal()]
-    first *= not headed(NAME)
-    likely = [*headed(NAME), *leading, *headed(NUMBER), *headed(ADDRESS)]
+    first *= not names
+    likely = [*names, *leading, *numbers, *addresses]
     # After the coordinates, words that repeat are remarks.
     candidates = list(dict.fromkeys([*likely, *filter(is_distinct, worded), *first]))
     counting = [str(k + 1) for k in range(len(table.rows))]
     # Mere row numbers say less than other names, but more than an address.
-    rivals = [column for column in candidates if column not in headed(ADDRESS)]
+    rivals = [column for column in candidates if column not in addresses]
     telling = [c for c in rivals if is_distinct(c) and c.labels != counting]
     return list(dict.fromkeys([*stated, *telling[:1], *candidates]))
 

@@ -202,9 +202,9 @@ class Table:
         return [c for c in self.columns if any(role.rank(c.heading) is not None for role in roles)]
 
     def candidates(self, role: Role) -> list[Column]:
-        """The unclaimed among them, with the surest heading first."""
-        fitting = [column for column in self.headed(role) if column in self.unclaimed]
-        return sorted(fitting, key=lambda column: role.rank(column.heading) or 0)
+        """The unclaimed columns whose headings fit the role, the surest first."""
+        ranks = {column: role.rank(column.heading) for column in self.unclaimed}
+        return sorted((c for c in ranks if ranks[c] is not None), key=lambda c: ranks[c] or 0)
 
     @property
     def n_axes(self) -> int:

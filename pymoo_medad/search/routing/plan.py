@@ -120,6 +120,8 @@ def active_terms(terms: np.ndarray) -> np.ndarray:
 
 def _priced_measures(space: SearchSpace, terms: np.ndarray) -> np.ndarray:
     """Without the user's functions that no term needs. A rate may need any of them."""
+    if len(space.unforeseen) == 0:
+        return space.measures
     written = space.network.written
     functions = written.first + np.arange(len(written.functions))
     is_active = active_terms(terms).sum(axis=1) > 0
