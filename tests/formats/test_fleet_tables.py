@@ -413,3 +413,10 @@ def test_limits_in_words_and_on_trips():
 def test_no_rule_is_lost_to_a_cell_that_cannot_be_read(stops, more, told):
     with pytest.raises(ValueError, match=told):
         read(stops, fleet=fleet_text(more=more))
+
+
+@pytest.mark.parametrize("skills", ["cold", ["cold"]])
+def test_what_a_stop_requires_is_a_skill_if_a_vehicle_has_it(skills):
+    names = write_all({"s.csv": "name,x,y,requires\nDepot,0,0,\nAsh,1,0,cold\nElm,0,1,"})
+    fleet = [Vehicle("van"), Vehicle("chiller", skills=skills)]
+    assert who_may_serve(MOVRP.from_files(*names, vehicles=fleet), "Ash") == ["chiller"]

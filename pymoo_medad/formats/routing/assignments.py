@@ -104,8 +104,7 @@ def _needs(stops: Stops, vehicles: Vehicles, table: VehicleTable | None) -> dict
         return list(dict.fromkeys(spellings.setdefault(skill_key(str(s)), s) for s in skills))
 
     for vehicle in vehicles:
-        offered = vehicle.get("skills") or ()
-        vehicle["skills"] = spelt([offered] if isinstance(offered, str) else offered)
+        vehicle["skills"] = spelt(vehicle.get("skills") or ())
     return dict(zip(stops.places.labels, map(spelt, needs)))
 
 

@@ -121,7 +121,7 @@ STOP_ROLES = (
     Role("priority", "prio importance prioritat priorite prioridad"),
     Role(
         "needs",
-        "need skill requirement equipment anforderung competence",
+        "need skill require requirement equipment anforderung competence",
         "skill equipment",
         "need needed required requires vehicle special",
     ),

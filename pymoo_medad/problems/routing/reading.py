@@ -123,7 +123,10 @@ def _notice(data: PlanData, plan: PlanOptions) -> str | None:
 
 
 def as_records(vehicles: Any) -> list[dict[str, Any]]:
-    return [dict(vars(vehicle)) for vehicle in as_vehicles(vehicles)]
+    records = [dict(vars(vehicle)) for vehicle in as_vehicles(vehicles)]
+    for own in records:
+        own["skills"] = [own["skills"]] if isinstance(own["skills"], str) else own["skills"]
+    return records
 
 
 def _by_position(data: PlanData) -> dict[str, Any]:
